@@ -1,0 +1,28 @@
+"""Schedules tasks that share machines and a divisible resource."""
+
+from dea._check import InvalidSchedule, check
+from dea._config import Config
+from dea._core import vector_path
+from dea._formats import read
+from dea._generate import generate, paper_instances
+from dea._problem import Problem
+from dea._result import History, Result
+from dea._schedule import Schedule
+from dea._search import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Config",
+    "History",
+    "InvalidSchedule",
+    "Problem",
+    "Result",
+    "Schedule",
+    "check",
+    "generate",
+    "paper_instances",
+    "read",
+    "solve",
+    "vector_path",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from dea._cli import main
+
+sys.exit(main())

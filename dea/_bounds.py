@@ -1,0 +1,59 @@
+"""Lower bounds on the makespan."""
+
+import math
+
+import numpy as np
+
+from dea._arrays import Reals
+from dea._model import Model
+from dea._units import decimal_grid
+
+# Times are sums of doubles, so a bound and a makespan this close count as equal.
+TOLERANCE = 1e-10
+
+
+def lower_bound(model: Model) -> float:
+    longest_task = np.minimum.reduceat(model.duration, model.first[:-1]).max()
+    return round_up(max(area_bound(model)[0], float(longest_task)), model.duration)
+
+
+def round_up(bound: float, durations: Reals) -> float:
+    """Raise `bound` to the grid of the durations, on which the optimum lies too."""
+    grid = decimal_grid(durations)
+    if grid is None or bound == 0:
+        return bound
+    whole, scale = grid
+    step = int(np.gcd.reduce(whole))
+    return float(math.ceil(bound * (1 - TOLERANCE) * scale / step) * step / scale)
+
+
+def area_bound(model: Model) -> tuple[float, float]:
+    """Return the area bound, and the weight `w` of the resource that attains it.
+
+    In any mix `w`, 1 − `w` of resource and machines, the tasks' smallest areas
+    must fit under the makespan. Their sum is concave and piecewise linear in
+    `w`, so crossing a rising and a falling tangent soon finds its peak.
+    """
+    starts, counts = model.first[:-1], np.diff(model.first)
+    machine_area = model.duration / model.machines
+    slopes = model.duration * (model.amount / max(model.capacity, 1)) - machine_area
+
+    def tangent(weight: float) -> tuple[float, float, float]:
+        areas = machine_area + weight * slopes
+        least = np.minimum.reduceat(areas, starts)
+        attained = np.where(areas == least.repeat(counts), slopes, np.inf)
+        return float(least.sum()), weight, float(np.minimum.reduceat(attained, starts).sum())
+
+    left, right = tangent(0.0), tangent(1.0)
+    for _ in range(64):
+        (left_area, left_weight, rise), (right_area, right_weight, fall) = left, right
+        if rise <= 0 or fall >= 0:
+            break
+        ahead = (right_area - left_area - fall * (right_weight - left_weight)) / (rise - fall)
+        if not left_weight < left_weight + ahead < right_weight:
+            break
+        middle = tangent(left_weight + ahead)
+        left, right = (middle, right) if middle[2] > 0 else (left, middle)
+        if middle[0] >= (left_area + rise * ahead) * (1 - 1e-13):
+            break
+    return max(left, right)[:2]

@@ -1,0 +1,26 @@
+"""Check a schedule against its problem."""
+
+import argparse
+from pathlib import Path
+
+from dea._check import InvalidSchedule, check
+from dea._cli.options import add_problem_options, read_problem
+from dea._cli.terminal import number, printable
+from dea._formats.schedules import read_schedule
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the problem")
+    parser.add_argument("schedule", type=Path, metavar="SCHEDULE", help="the schedule")
+    add_problem_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    problem = read_problem(options.file, options)
+    try:
+        makespan = check(problem, read_schedule(options.schedule, problem))
+    except InvalidSchedule as fault:
+        print(f"invalid: {printable(str(fault))}")
+        return 1
+    print(f"valid: makespan {number(makespan)}")
+    return 0

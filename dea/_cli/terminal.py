@@ -1,0 +1,33 @@
+"""Text, numbers and tables for a terminal."""
+
+import unicodedata
+from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that users' text cannot steer the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def number(value: float) -> str:
+    return f"{value:.10g}"
+
+
+def table(columns: Sequence[tuple[str, Sequence[str]]], left: int) -> str:
+    """Align cells under their headers: `left` columns to the left, the rest to the right."""
+    aligned = []
+    for index, (header, cells) in enumerate(columns):
+        texts = [printable(text) for text in (header, *cells)]
+        widths = [_width(text) for text in texts]
+        widest = max(widths)
+        pads = (" " * (widest - width) for width in widths)
+        pairs = zip(texts, pads, strict=True)
+        aligned.append([text + pad if index < left else pad + text for text, pad in pairs])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)

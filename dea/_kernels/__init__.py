@@ -1,0 +1,1 @@
+"""Compiled kernels. Reach them through `dea._core`."""

@@ -1,0 +1,11 @@
+# What every decoder offers.
+
+cdef class Decoder:
+    cdef Modes modes
+
+    cdef void decode(self, Batch batch) noexcept nogil:
+        """Give each list in the batch its start times and fitness."""
+
+    def __call__(self, Batch batch):
+        with nogil:
+            self.decode(batch)

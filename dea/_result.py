@@ -1,0 +1,112 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from dea._arrays import Genes, Integers, Reals
+from dea._bounds import TOLERANCE
+from dea._check import InvalidSchedule, check
+from dea._model import Model
+from dea._problem import Problem
+from dea._schedule import Schedule, complete, to_rows
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The course of a run, as arrays of at most about a thousand entries.
+
+    Attributes:
+        evaluations: When each entry was taken.
+        best: The best fitness so far.
+        mean: The mean fitness of the population.
+        size: The size of the population.
+        clones: The clones replaced so far.
+    """
+
+    evaluations: Integers
+    best: Reals
+    mean: Reals
+    size: Integers
+    clones: Integers
+
+    @classmethod
+    def _from_rows(cls, rows: Reals) -> Self:
+        evaluations, size, clones = rows.T[[0, 3, 4]].astype(np.int64)
+        return cls(evaluations, rows[:, 1].copy(), rows[:, 2].copy(), size, clones)
+
+    def __len__(self) -> int:
+        return len(self.evaluations)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, History) and all(
+            np.array_equal(getattr(self, column.name), getattr(other, column.name))
+            for column in fields(self)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best schedule found, and how it was found.
+
+    Attributes:
+        status: "optimal" if the makespan meets the lower bound, else "feasible".
+        makespan: When the last task ends.
+        lower_bound: No schedule ends earlier than this.
+        evaluations: How many candidates had their fitness computed.
+        seconds: The time taken, set-up included.
+        seed: The seed that was given or drawn.
+    """
+
+    status: Status
+    makespan: float | None
+    lower_bound: float
+    evaluations: int
+    seconds: float = field(compare=False)
+    seed: int
+    schedule: Schedule | None = field(repr=False)
+    history: History = field(repr=False)
+    problem: Problem = field(repr=False, compare=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction by which the makespan exceeds the lower bound."""
+        if self.makespan is None:
+            return None
+        return 0.0 if self.status == "optimal" else self.makespan / self.lower_bound - 1
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in plain types, as `dea solve --json` prints it."""
+        return {
+            "status": self.status,
+            "makespan": self.makespan,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+            "seed": self.seed,
+            "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
+        }
+
+
+def outcome(
+    problem: Problem, model: Model, bound: float, rows: Genes, starts: Reals
+) -> dict[str, Any]:
+    """The fields of a `Result` that follow from a decoded list, once the checker has passed it."""
+    by_task = np.argsort(model.task_of[rows])
+    schedule = complete(problem, starts[by_task], model.source_mode[rows[by_task]])
+    try:
+        makespan = check(problem, schedule)
+    except InvalidSchedule as fault:
+        raise RuntimeError(f"a bug in dea made an invalid schedule: {fault}") from fault
+    optimal = makespan <= bound * (1 + TOLERANCE)
+    return {
+        "status": "optimal" if optimal else "feasible",
+        "makespan": makespan,
+        "lower_bound": makespan if optimal else bound,
+        "schedule": schedule,
+        "problem": problem,
+    }

@@ -1,0 +1,208 @@
+"""The paper's algorithm in plain Python: a baseline for speed, and the tests' oracle.
+
+Only `solve` is public. It shares the preparation of the problem, the size
+policy and the checker with `dea.solve`, and none of the search.
+"""
+
+import math
+import time
+from collections.abc import Callable, Hashable, Sequence
+from heapq import heappop, heappush
+from operator import attrgetter
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from dea._bounds import lower_bound
+from dea._config import Config
+from dea._limits import Limits, check_memory, checked_limits, checked_seed
+from dea._model import Model, model_of
+from dea._policy import PAPER_BUDGET, Statistics
+from dea._problem import Problem
+from dea._result import History, Result, outcome
+from dea._validate import MAX_EVALUATIONS, instance_of
+
+__all__ = ["solve"]
+
+_HISTORY_ROWS = 1024
+_fitness = attrgetter("fitness")
+
+
+class _Individual(NamedTuple):
+    fitness: float
+    positions: list[int]
+    modes: list[int]
+    order: list[int]
+    starts: list[float]  # in list order
+
+
+class _Operators:
+    """The steps of §4 and §5.2, for one problem."""
+
+    def __init__(self, model: Model, config: Config, random: Callable[[], float]) -> None:
+        pairs = list(zip(model.duration.tolist(), model.amount.tolist(), strict=True))
+        first = model.first.tolist()
+        self.tasks = list(range(model.tasks))
+        self.table = [pairs[first[task] : first[task + 1]] for task in self.tasks]
+        self.last_modes = [len(modes) - 1 for modes in self.table]
+        self.machines, self.capacity = model.machine_limit, model.capacity
+        self.config, self.random = config, random
+
+    def decode(self, keys: Sequence[float], modes: list[int]) -> _Individual:
+        """Rank tasks by key, and start each as soon as a machine and its amount are free."""
+        order = sorted(self.tasks, key=keys.__getitem__)
+        table, idle, free = self.table, self.machines, self.capacity
+        positions = order[:]
+        starts = []
+        running: list[tuple[float, float]] = []
+        now = 0.0
+        for position, task in enumerate(order):
+            positions[task] = position
+            duration, amount = table[task][modes[task]]
+            while not idle or amount > free:
+                now, released = heappop(running)
+                free += released
+                idle += 1
+            heappush(running, (now + duration, amount))
+            free -= amount
+            idle -= 1
+            starts.append(now)
+        return _Individual(max(running)[0], positions, modes, order, starts)
+
+    def newcomer(self) -> _Individual:
+        random = self.random
+        modes = [int(random() * len(modes)) for modes in self.table]
+        return self.decode([random() for _ in modes], modes)
+
+    def trial(
+        self, target: _Individual, base: _Individual, plus: _Individual, minus: _Individual
+    ) -> _Individual:
+        """Cross `target` with a mutant, of which only the inherited elements are computed."""
+        random, config, scale = self.random, self.config, self.config.scale
+        keys: list[float] = [*target.positions]
+        s0, s1, s2, rate = (
+            base.positions,
+            plus.positions,
+            minus.positions,
+            config.position_crossover,
+        )
+        for task in self.tasks:
+            if random() < rate:
+                keys[task] = s0[task] + scale * random() * (s1[task] - s2[task])
+        modes = target.modes[:]
+        s0, s1, s2, rate = base.modes, plus.modes, minus.modes, config.mode_crossover
+        for task in self.tasks:
+            if random() < rate:
+                mode = int(s0[task] + scale * random() * (s1[task] - s2[task]) + 0.5)
+                last = self.last_modes[task]
+                modes[task] = 0 if mode < 0 else last if mode > last else mode
+        return self.decode(keys, modes)
+
+    def trials(self, population: list[_Individual], count: int) -> list[_Individual]:
+        random, size = self.random, len(population)
+        trials = []
+        for target in population[:count]:
+            a = b = c = 0
+            while a in (b, c) or b == c:
+                a, b, c = int(random() * size), int(random() * size), int(random() * size)
+            trials.append(self.trial(target, population[a], population[b], population[c]))
+        return trials
+
+    def clones(self, population: list[_Individual], probes: dict[float, int]) -> list[int]:
+        """All but the first of each group. `probes` gathers the position drawn for each fitness."""
+        half = len(self.tasks) // 2
+        exact = self.config.clone_test == "exact"
+        firsts: dict[Hashable, int] = {}
+        clones = []
+        for index, (fitness, _, modes, order, starts) in enumerate(population):
+            if exact:
+                traits: Hashable = (*order, *modes)
+            else:
+                if fitness not in probes:
+                    probes[fitness] = half + int(self.random() * (len(order) - half))
+                task = order[probes[fitness]]
+                finish = starts[probes[fitness]] + self.table[task][modes[task]][0]
+                traits = (fitness, task, modes[task], finish)
+            if firsts.setdefault(traits, index) != index:
+                clones.append(index)
+        return clones
+
+
+def _select(pool: list[_Individual], size: int) -> list[_Individual]:
+    return sorted(pool, key=_fitness)[:size]
+
+
+def _evolve(
+    operators: _Operators, limits: Limits, deadline: float
+) -> tuple[_Individual, list[tuple[float, ...]]]:
+    policy, tasks = operators.config._policy(), len(operators.tasks)
+    budget = limits.max_evaluations or MAX_EVALUATIONS
+    population: list[_Individual] = []
+    history: list[tuple[float, ...]] = []
+    used = replan_at = decloned_at = replaced = generation = 0
+    spacing = 1
+    while True:
+        if used >= replan_at:
+            plan = policy.plan(Statistics(tasks=tasks, evaluations=used, **vars(limits)))
+            replan_at = used + plan.lasts
+            check_memory(plan.size, tasks)
+        if len(population) != plan.size:
+            missing = min(plan.size - len(population), budget - used)
+            entrants = [operators.newcomer() for _ in range(missing)]
+            used += len(entrants)
+            population = _select(population + entrants, plan.size)
+        else:
+            entrants = operators.trials(population, budget - used)
+            used += len(entrants)
+            population = _select(population + entrants, plan.size)
+            if 0 < plan.declone_every <= used - decloned_at:
+                clones = operators.clones(population, {})[: budget - used]
+                for clone in clones:
+                    population[clone] = operators.newcomer()
+                replaced += len(clones)
+                decloned_at = used = used + len(clones)
+
+        done = used >= budget or time.monotonic() >= deadline
+        if done or generation % spacing == 0:
+            fitness = list(map(_fitness, population))
+            history.append(
+                (used, min(fitness), sum(fitness) / len(fitness), len(fitness), replaced)
+            )
+        if done:
+            return min(population, key=_fitness), history
+        if len(history) == _HISTORY_ROWS:
+            history, spacing = history[::2], 2 * spacing
+        generation += 1
+
+
+def solve(
+    problem: Problem,
+    *,
+    seed: int | None = None,
+    max_evaluations: int | None = None,
+    time_limit: float | None = None,
+    config: Config | None = None,
+) -> Result:
+    """Run the paper's algorithm, as `dea.solve` does under `Config.paper()`.
+
+    The random numbers are Python's, so a seed gives a different run from the
+    compiled one. The clock is read between generations.
+    """
+    began = time.monotonic()
+    config = Config.paper() if config is None else config
+    instance_of("problem", problem, Problem)
+    instance_of("config", config, Config)
+    seed = checked_seed(seed)
+    limits = checked_limits(max_evaluations, time_limit, PAPER_BUDGET)
+    model = model_of(problem)
+    operators = _Operators(model, config, Random(seed).random)
+    best, history = _evolve(operators, limits, began + (limits.time_limit or math.inf))
+    rows = (model.first[:-1] + best.modes)[best.order]
+    return Result(
+        **outcome(problem, model, lower_bound(model), rows, np.array(best.starts)),
+        evaluations=int(history[-1][0]),
+        seed=seed,
+        history=History._from_rows(np.array(history)),
+        seconds=time.monotonic() - began,
+    )

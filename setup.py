@@ -1,0 +1,69 @@
+"""Builds the compiled core. Everything else is in pyproject.toml."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+KERNELS = Path("dea/_kernels")
+# DEA_CHECKED=1 turns on bounds checks and the address and undefined-behaviour sanitizers.
+CHECKED = os.environ.get("DEA_CHECKED") == "1"
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+
+
+class BuildKernels(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extension(self, extension: Extension) -> None:
+        msvc = self.compiler.compiler_type == "msvc"
+        # A fused multiply-add rounds differently, and results must not depend on the CPU.
+        flags = ["/O2", "/fp:precise"] if msvc else ["-O3", "-g0", "-ffp-contract=off"]
+        if extension.name.endswith("avx2"):
+            flags += ["/DDEA_AVX2", "/arch:AVX2"] if msvc else ["-DDEA_AVX2", "-mavx2"]
+        if CHECKED:
+            flags += ["-O1", "-g1", "-fno-wrapv", *SANITIZERS]
+            extension.extra_link_args = SANITIZERS
+        extension.extra_compile_args = flags
+        super().build_extension(extension)
+
+
+def builds_for_x86_64() -> bool:
+    # ARCHFLAGS names the target on macOS, whose Python may itself be universal.
+    target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+    return any(name in target for name in ("x86_64", "amd64", "universal2"))
+
+
+def extension(source: Path) -> Extension:
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=[KERNELS.as_posix()],
+        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
+    )
+
+
+sources = [KERNELS / "portable.pyx", Path("dea/_core.pyx")]
+if builds_for_x86_64():
+    sources.insert(0, KERNELS / "avx2.pyx")
+
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    options={"build": {"build_base": "build/checked" if CHECKED else "build"}},
+    ext_modules=cythonize(
+        [extension(source) for source in sources],
+        build_dir="build/checked/cython" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)
