@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import dea
+from dea import _core
+from dea._cli import main
+
+
+@pytest.fixture(params=sorted({dea.vector_path(), "portable"}))
+def kernels(request, monkeypatch):
+    """Runs a test on each code path that this CPU has."""
+    monkeypatch.setenv("DEA_VECTOR_PATH", request.param)
+    return _core.kernels()
+
+
+@pytest.fixture(scope="session")
+def data():
+    if "DEA_DATA" not in os.environ:
+        pytest.skip("set DEA_DATA to the folder of benchmark data")
+    return Path(os.environ["DEA_DATA"])
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command, and returns its exit status, output and error output."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

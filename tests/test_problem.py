@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+import dea
+
+GOOD = {"durations": [[4, 2], [3]], "demands": [[1, 2], [1]], "capacity": 2, "names": "ab"}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"durations": [[4, np.nan], [3]]}, "task 'a', mode 2: the duration is nan"),
+        ({"durations": [[4, 2], [np.inf]]}, "task 'b', mode 1: the duration is inf"),
+        ({"durations": [[4, 2], [1e308]]}, "task 'b', mode 1: the duration"),
+        ({"demands": [[1, -2], [1]]}, "task 'a', mode 2: the amount of 'resource' is -2"),
+        ({"demands": [[1], [1]]}, "task 'a' has 2 modes in durations, but 1 in demands"),
+        ({"demands": [[1, 2]]}, "durations has 2 tasks, but demands has 1"),
+        ({"demands": [[1, 2], [3]]}, "task 'b' has no mode left"),
+        ({"durations": [[4, 2], []]}, "task 'b' has no mode"),
+        ({"durations": []}, "durations must have from 1"),
+        ({"durations": 5}, "durations must be a table"),
+        ({"durations": [["4", "2"], ["3"]]}, r"durations\[0\] must be real numbers"),
+        ({"durations": [[4, 2j], [3]]}, "must be real numbers"),
+        ({"durations": np.ones((2, 2, 2))}, "more dimensions"),
+        ({"machines": 0}, "machines must be a whole number"),
+        ({"machines": 2.5}, "machines must be a whole number"),
+        ({"capacity": -1}, "capacity must be a finite number"),
+        ({"capacity": None}, "needs a capacity"),
+        ({"capacity": {"watts": 2}}, "watts"),
+        ({"names": "aa"}, "two tasks are named 'a'"),
+        ({"names": "a"}, "names has 1"),
+        ({"labels": [["x"], ["y"]]}, "1 in labels"),
+    ],
+)
+def test_bad_input_is_named(change, message):
+    with pytest.raises(ValueError, match=message):
+        dea.Problem(**GOOD | change)
+
+
+def test_a_problem_keeps_its_own_read_only_copy():
+    durations = np.asfortranarray([[4.0, 2.0], [3.0, 1.0]])
+    problem = dea.Problem(durations, {"watts": [[1, 2], [1, 2]]}, capacity=2)
+    durations[:] = 0
+    assert np.array_equal(problem.durations, [[4, 2], [3, 1]])
+    assert problem.capacity == {"watts": 2}
+    assert not problem.durations[0].flags.writeable
+
+
+def test_generated_problems_follow_the_papers_family():
+    problem = dea.generate(400, 3, 4, seed=1)
+    durations = np.array(problem.durations)
+    assert (problem.machines, problem.capacity) == (3, {"resource": 4})
+    assert set(durations[:, 0] / durations[:, 3]) == {2, 4}
+    assert set(durations[:, 3]) <= set(range(1, 1001))
+    assert np.array_equal(durations, dea.generate(400, 3, 4, seed=1).durations)
+
+
+def test_the_paper_set_has_six_of_nine_sizes():
+    problems = dea.paper_instances()
+    assert (
+        len({problem.durations[0][0] + problem.durations[1][0] for problem in problems.values()})
+        == 54
+    )
+    for name, problem in problems.items():
+        assert name[:-2] == f"{len(problem.names)}x{problem.machines}x{len(problem.durations[0])}"
