@@ -16,6 +16,10 @@ class Instance:
     lower: float | None = None
     best: float | None = None
 
+    @property
+    def reference(self) -> float:
+        return self.best or self.lower or 0.0
+
 
 def add_data_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -43,3 +47,8 @@ def _instance(folder: Path, row: dict[str, str]) -> Instance:
     machines = int(row["machines"]) if row["machines"] else None
     problem = dea.read(folder / row["file"], machines=machines, capacity=number("capacity"))
     return Instance(Path(row["file"]).stem, problem, number("lower"), number("best"))
+
+
+def gap(instances: list[Instance], makespans: list[float]) -> float:
+    """Percent by which the makespans, summed, exceed the best known or else the bounds."""
+    return 100 * (sum(makespans) / sum(instance.reference for instance in instances) - 1)

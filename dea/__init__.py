@@ -5,8 +5,9 @@ from dea._config import Config
 from dea._core import vector_path
 from dea._formats import read
 from dea._generate import generate, paper_instances
+from dea._history import History
 from dea._problem import Problem
-from dea._result import History, Result
+from dea._result import Result
 from dea._schedule import Schedule
 from dea._search import solve
 

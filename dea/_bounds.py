@@ -27,6 +27,12 @@ def round_up(bound: float, durations: Reals) -> float:
     return float(math.ceil(bound * (1 - TOLERANCE) * scale / step) * step / scale)
 
 
+def areas(model: Model, weight: float) -> Reals:
+    """Each mode's duration times its part of the resource and the machines, mixed by `weight`."""
+    part = weight * model.amount / max(model.capacity, 1) + (1 - weight) / model.machines
+    return model.duration * part
+
+
 def area_bound(model: Model) -> tuple[float, float]:
     """Return the area bound, and the weight `w` of the resource that attains it.
 
@@ -35,13 +41,13 @@ def area_bound(model: Model) -> tuple[float, float]:
     `w`, so crossing a rising and a falling tangent soon finds its peak.
     """
     starts, counts = model.first[:-1], np.diff(model.first)
-    machine_area = model.duration / model.machines
-    slopes = model.duration * (model.amount / max(model.capacity, 1)) - machine_area
+    machine_area = areas(model, 0)
+    slopes = areas(model, 1) - machine_area
 
     def tangent(weight: float) -> tuple[float, float, float]:
-        areas = machine_area + weight * slopes
-        least = np.minimum.reduceat(areas, starts)
-        attained = np.where(areas == least.repeat(counts), slopes, np.inf)
+        mixed = machine_area + weight * slopes
+        least = np.minimum.reduceat(mixed, starts)
+        attained = np.where(mixed == least.repeat(counts), slopes, np.inf)
         return float(least.sum()), weight, float(np.minimum.reduceat(attained, starts).sum())
 
     left, right = tangent(0.0), tangent(1.0)

@@ -1,14 +1,22 @@
 """The settings of the search."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, Self
 
-from dea._policy import PaperPolicy, Policy
-from dea._validate import MAX_EVALUATIONS, MAX_POPULATION, one_of, real, whole
+from dea._validate import MAX_EVALUATIONS, MAX_ISLANDS, MAX_POPULATION, one_of, real, whole
 
 MIN_POPULATION = 3  # a mutant takes three distinct members
 MAX_SCALE = 100
+ADDITIONS = ("share_fitting", "constructed_starts", "local_improvement")
+_PAPER: dict[str, Any] = {
+    "preset": "paper",
+    "position_crossover": 0.2,
+    "mode_crossover": 0.1,
+    "islands": 1,
+    **dict.fromkeys(ADDITIONS, False),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,34 +31,43 @@ class Config:
         scale: The factor `A` in the mutant `S0 + A·r·(S1 − S2)`.
         position_crossover: The chance that a position comes from the mutant.
         mode_crossover: The chance that a mode comes from the mutant.
+            Unless given, both chances fall as the tasks grow in number.
         clone_test: The paper's three conditions, or an exact comparison.
+        islands: How many populations search side by side. By default, one for
+            each worker.
+        share_fitting: Let the decoder fit a task's mode to what is free.
+        constructed_starts: Begin with constructed schedules beside random ones.
+        local_improvement: Improve each candidate by local moves.
+        preset: Whose size policy and stopping rules hold. See `Config.paper`.
     """
 
     population: int | Mapping[int, int] | None = None
     declone_every: int | None = None
     scale: float = 1.5
-    position_crossover: float = 0.2
-    mode_crossover: float = 0.1
+    position_crossover: float | None = None
+    mode_crossover: float | None = None
     clone_test: Literal["paper", "exact"] = "paper"
+    islands: int | None = None
+    share_fitting: bool = True
+    constructed_starts: bool = True
+    local_improvement: bool = True
+    preset: Literal["default", "paper"] = "default"
 
     @classmethod
     def paper(cls, **settings: Any) -> Self:
         """The paper's algorithm with nothing added, and any of the settings above."""
-        return cls(**settings)
+        return cls(**_PAPER | settings)
 
     def __post_init__(self) -> None:
         one_of("clone_test", self.clone_test, ("paper", "exact"))
-        checked: dict[str, Any] = {
-            "population": _population(self.population),
-            "scale": real("scale", self.scale, MAX_SCALE, positive=True),
-            "position_crossover": real("position_crossover", self.position_crossover, 1),
-            "mode_crossover": real("mode_crossover", self.mode_crossover, 1),
-        }
-        if self.declone_every is not None:
-            checked["declone_every"] = whole(
-                "declone_every", self.declone_every, 0, MAX_EVALUATIONS
-            )
-        self.__dict__.update(checked)
+        one_of("preset", self.preset, ("default", "paper"))
+        for name in ADDITIONS:
+            if not isinstance(getattr(self, name), bool):
+                raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        self.__dict__["scale"] = real("scale", self.scale, MAX_SCALE, positive=True)
+        for name, checked in _OPTIONAL.items():
+            if getattr(self, name) is not None:
+                self.__dict__[name] = checked(name, getattr(self, name))
 
     def __hash__(self) -> int:
         return hash(repr(self))
@@ -60,21 +77,26 @@ class Config:
             return tuple(self.population.items())
         return None if self.population is None else ((0, self.population),)
 
-    def _policy(self) -> Policy:
-        return PaperPolicy(self._sizes(), self.declone_every)
+    def _adds_to_paper(self) -> bool:
+        return self.preset != "paper" or any(getattr(self, name) for name in ADDITIONS)
 
 
-def _population(population: object) -> int | dict[int, int] | None:
-    if population is None:
-        return None
+def _population(name: str, population: object) -> int | dict[int, int]:
     if not isinstance(population, Mapping):
-        return whole("population", population, MIN_POPULATION, MAX_POPULATION)
-    sizes = {
-        whole("a key of population", since, 0, MAX_EVALUATIONS): whole(
-            "population", size, MIN_POPULATION, MAX_POPULATION
-        )
-        for since, size in population.items()
-    }
+        return whole(name, population, MIN_POPULATION, MAX_POPULATION)
+    sizes = {}
+    for since, size in population.items():
+        since = whole(f"a key of {name}", since, 0, MAX_EVALUATIONS)
+        sizes[since] = whole(name, size, MIN_POPULATION, MAX_POPULATION)
     if 0 not in sizes:
         raise ValueError("a population schedule needs a size for evaluation 0")
     return dict(sorted(sizes.items()))
+
+
+_OPTIONAL: dict[str, Callable[[str, object], object]] = {
+    "population": _population,
+    "declone_every": partial(whole, least=0, most=MAX_EVALUATIONS),
+    "position_crossover": partial(real, most=1),
+    "mode_crossover": partial(real, most=1),
+    "islands": partial(whole, least=1, most=MAX_ISLANDS),
+}

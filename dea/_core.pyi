@@ -4,6 +4,7 @@ from typing import Literal, type_check_only
 
 from numpy.typing import ArrayLike
 
+from dea._arrays import Genes, Integers, Reals
 from dea._model import Model
 
 def vector_path() -> Literal["avx2", "portable"]: ...
@@ -12,6 +13,12 @@ def kernels() -> Kernels: ...
 @type_check_only
 class Kernels:
     Engine: type[Engine]
+    FittingDecoder: type[FittingDecoder]
+    HeapFittingDecoder: type[HeapFittingDecoder]
+    Packer: type[Packer]
+    ShareTable: type[ShareTable]
+    Stations: type[Stations]
+    Walk: type[Walk]
     HeapDecoder: type[HeapDecoder]
     Meter: type[Meter]
     Modes: type[Modes]
@@ -22,14 +29,22 @@ class Kernels:
 @type_check_only
 class Random:
     def __init__(self, seed: int) -> None: ...
+    def uniform(self, count: int) -> ArrayLike: ...
 
 @type_check_only
 class Meter:
     used: int
     limit: int
+    work: int
     halted: bool
-    def __init__(self, limit: int) -> None: ...
-    def start(self, pause_in: float, halt_in: float) -> None: ...
+    solved: bool
+    def __init__(self, limit: int, work_limit: int, time_limit: float) -> None: ...
+    def start(self, seconds: float, pause_at: float, pause_work: int) -> None: ...
+    def progress(self) -> float: ...
+    def spent(self) -> bool: ...
+    def pause_due(self) -> bool: ...
+    def grant(self, wanted: int, work_each: int) -> int: ...
+    def raise_held_error(self) -> None: ...
 
 @type_check_only
 class Modes:
@@ -39,6 +54,7 @@ class Modes:
 @type_check_only
 class Population:
     size: int
+    def shrink(self, size: int) -> None: ...
     def mean(self) -> float: ...
 
 @type_check_only
@@ -48,7 +64,8 @@ class Variation:
     ) -> None: ...
 
 @type_check_only
-class Decoder: ...
+class Decoder:
+    work: int
 
 @type_check_only
 class VectorDecoder(Decoder):
@@ -59,12 +76,69 @@ class HeapDecoder(Decoder):
     def __init__(self, modes: Modes) -> None: ...
 
 @type_check_only
+class ShareTable:
+    def __init__(self, modes: Modes) -> None: ...
+
+@type_check_only
+class FittingDecoder(Decoder):
+    def __init__(self, shares: ShareTable, width: int) -> None: ...
+
+@type_check_only
+class HeapFittingDecoder(Decoder):
+    def __init__(self, shares: ShareTable) -> None: ...
+
+@type_check_only
+class Improver:
+    steps: int
+    temperature: float
+
+@type_check_only
+class Walk(Improver):
+    def __init__(self, decoder: Decoder, shares: ShareTable, width: int) -> None: ...
+
+@type_check_only
+class Packer:
+    def __init__(self, shares: ShareTable, least_area: Reals) -> None: ...
+    def pack(self, rows: Genes, bound: float) -> None: ...
+
+@type_check_only
+class Stations:
+    level: ArrayLike
+    station_of: ArrayLike
+    def __init__(
+        self,
+        modes: Modes,
+        amounts: Reals,
+        durations: Reals,
+        resource_weight: float,
+        level: Integers,
+        station_of: Integers,
+    ) -> None: ...
+    def anneal(
+        self,
+        random: Random,
+        meter: Meter,
+        moves: int,
+        share: float,
+        hot: float,
+        cold: float,
+        strict: float,
+    ) -> None: ...
+
+@type_check_only
 class Recorder:
     rows: ArrayLike
     count: int
 
 @type_check_only
 class Engine:
+    modes: Modes
+    decoder: Decoder
+    improver: Improver | None
+    random: Random
+    generations: int
+    improved_at: int
+    good_enough: float
     meter: Meter
     population: Population
     recorder: Recorder
@@ -81,4 +155,6 @@ class Engine:
         exact_clones: bool,
     ) -> None: ...
     def resize(self, size: int) -> None: ...
+    def restart(self) -> None: ...
+    def adopt(self, rows: Genes) -> float: ...
     def evolve(self, declone_every: int, until: int, generations: int = ...) -> None: ...

@@ -11,8 +11,18 @@ class Limits:
     max_evaluations: int | None
     time_limit: float | None
 
+    def shared_by(self, islands: int) -> list["Limits"]:
+        """Each island's limits. A budget under the number of islands makes fewer."""
+        if self.max_evaluations is None:
+            return [self] * islands
+        each, extra = divmod(self.max_evaluations, islands)
+        budgets = [each + (island < extra) for island in range(islands)]
+        return [Limits(budget, self.time_limit) for budget in budgets if budget]
 
-def checked_limits(max_evaluations: object, time_limit: object, default_budget: int) -> Limits:
+
+def checked_limits(
+    max_evaluations: object, time_limit: object, default_budget: int | None
+) -> Limits:
     if max_evaluations is None and time_limit is None:
         return Limits(default_budget, None)
     return Limits(
@@ -32,3 +42,10 @@ def check_memory(size: int, tasks: int) -> None:
         raise ValueError(
             f"a population of {size:,} × {tasks:,} tasks is over the limit of {MAX_GENES:,}"
         )
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

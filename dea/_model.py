@@ -1,6 +1,6 @@
 """A problem prepared for search: usable modes only, ranked, in exact units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,12 +32,37 @@ class Model:
         smallest = np.sort(np.minimum.reduceat(self.amount, self.first[:-1]))
         return min(self.machine_limit, int((smallest.cumsum() <= self.capacity).sum()))
 
+    def only(self, rows: Integers) -> "Model":
+        return replace(
+            self,
+            first=offsets(np.bincount(self.task_of[rows])),
+            task_of=self.task_of[rows],
+            source_mode=self.source_mode[rows],
+            duration=self.duration[rows],
+            amount=self.amount[rows],
+        )
 
-def model_of(problem: Problem) -> Model:
-    if Model not in problem._derived:
-        problem._derived[Model] = _build(problem)
-    model: Model = problem._derived[Model]
-    return model
+
+def model_of(problem: Problem, *, reduced: bool = False) -> Model:
+    """The problem's model. A reduced one lacks the modes that no least makespan needs."""
+    if reduced:
+        return problem._derive("reduced model", lambda: _without_dominated(model_of(problem)))
+    return problem._derive("model", lambda: _build(problem))
+
+
+def _without_dominated(model: Model) -> Model:
+    """Keep the modes that beat all with a smaller amount, so that speed rises with amount."""
+    next_task = model.task_of[1:] > model.task_of[:-1]
+    faster = model.duration[1:] < model.duration[:-1]
+    if (next_task | (faster & (model.amount[1:] > model.amount[:-1]))).all():
+        return model
+    # Each task's keys lie below all of the task before, so one running minimum serves all.
+    speed_rank = np.unique(model.duration, return_inverse=True)[1]
+    keys = speed_rank - model.task_of * np.int64(len(speed_rank))
+    rows = np.flatnonzero(np.append(True, keys[1:] < np.minimum.accumulate(keys)[:-1]))
+    # A mode that takes no time holds nothing, wherever it is ranked.
+    instant = np.minimum.reduceat(model.duration, model.first[:-1]) == 0
+    return model.only(rows[~instant[model.task_of[rows]] | (model.duration[rows] == 0)])
 
 
 def _build(problem: Problem) -> Model:

@@ -1,9 +1,9 @@
 """The problem: tasks, their modes, and what they share."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from dea._validate import real, whole
 DEFAULT_RESOURCE = "resource"
 # Sums and products of times and amounts must stay finite.
 LARGEST_VALUE = 1e100
+
+_Derived = TypeVar("_Derived")
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,6 @@ class Problem:
         for name, amounts in demand.items():
             self._check_values(f"amount of {name!r}", amounts)
         self._check_every_task_fits()
-        # What the solver derives from the problem, kept for the next solve.
         self._derived: dict[object, Any] = {}
 
     @property
@@ -110,6 +111,12 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_derived": {}}
+
+    def _derive(self, key: object, make: Callable[[], _Derived]) -> _Derived:
+        """Make something from the problem once, and keep it for later solves."""
+        if key not in self._derived:
+            self._derived[key] = make()
+        return cast(_Derived, self._derived[key])
 
     def _usable(self) -> NDArray[np.bool_]:
         """Which modes fit the capacity. One that takes no time holds nothing."""

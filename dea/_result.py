@@ -1,51 +1,19 @@
 """What a search returns."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal, Self
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 
-from dea._arrays import Genes, Integers, Reals
+from dea._arrays import Genes, Reals
 from dea._bounds import TOLERANCE
 from dea._check import InvalidSchedule, check
+from dea._history import History
 from dea._model import Model
 from dea._problem import Problem
 from dea._schedule import Schedule, complete, to_rows
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """The course of a run, as arrays of at most about a thousand entries.
-
-    Attributes:
-        evaluations: When each entry was taken.
-        best: The best fitness so far.
-        mean: The mean fitness of the population.
-        size: The size of the population.
-        clones: The clones replaced so far.
-    """
-
-    evaluations: Integers
-    best: Reals
-    mean: Reals
-    size: Integers
-    clones: Integers
-
-    @classmethod
-    def _from_rows(cls, rows: Reals) -> Self:
-        evaluations, size, clones = rows.T[[0, 3, 4]].astype(np.int64)
-        return cls(evaluations, rows[:, 1].copy(), rows[:, 2].copy(), size, clones)
-
-    def __len__(self) -> int:
-        return len(self.evaluations)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, History) and all(
-            np.array_equal(getattr(self, column.name), getattr(other, column.name))
-            for column in fields(self)
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +27,7 @@ class Result:
         evaluations: How many candidates had their fitness computed.
         seconds: The time taken, set-up included.
         seed: The seed that was given or drawn.
+        islands: How many populations searched. With the seed, it repeats the run.
     """
 
     status: Status
@@ -67,6 +36,7 @@ class Result:
     evaluations: int
     seconds: float = field(compare=False)
     seed: int
+    islands: int = 1
     schedule: Schedule | None = field(repr=False)
     history: History = field(repr=False)
     problem: Problem = field(repr=False, compare=False)
@@ -88,6 +58,7 @@ class Result:
             "evaluations": self.evaluations,
             "seconds": self.seconds,
             "seed": self.seed,
+            "islands": self.islands,
             "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
         }
 

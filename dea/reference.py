@@ -14,13 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dea._adaptive import crossover_rates
 from dea._bounds import lower_bound
 from dea._config import Config
+from dea._history import merged_history
 from dea._limits import Limits, check_memory, checked_limits, checked_seed
 from dea._model import Model, model_of
-from dea._policy import PAPER_BUDGET, Statistics
+from dea._paper_policy import PAPER_BUDGET, PaperPolicy
+from dea._policy import Statistics
 from dea._problem import Problem
-from dea._result import History, Result, outcome
+from dea._result import Result, outcome
 from dea._validate import MAX_EVALUATIONS, instance_of
 
 __all__ = ["solve"]
@@ -48,6 +51,7 @@ class _Operators:
         self.last_modes = [len(modes) - 1 for modes in self.table]
         self.machines, self.capacity = model.machine_limit, model.capacity
         self.config, self.random = config, random
+        self.rates = crossover_rates(config, model.tasks)
 
     def decode(self, keys: Sequence[float], modes: list[int]) -> _Individual:
         """Rank tasks by key, and start each as soon as a machine and its amount are free."""
@@ -79,19 +83,14 @@ class _Operators:
         self, target: _Individual, base: _Individual, plus: _Individual, minus: _Individual
     ) -> _Individual:
         """Cross `target` with a mutant, of which only the inherited elements are computed."""
-        random, config, scale = self.random, self.config, self.config.scale
+        random, scale = self.random, self.config.scale
         keys: list[float] = [*target.positions]
-        s0, s1, s2, rate = (
-            base.positions,
-            plus.positions,
-            minus.positions,
-            config.position_crossover,
-        )
+        s0, s1, s2, rate = base.positions, plus.positions, minus.positions, self.rates[0]
         for task in self.tasks:
             if random() < rate:
                 keys[task] = s0[task] + scale * random() * (s1[task] - s2[task])
         modes = target.modes[:]
-        s0, s1, s2, rate = base.modes, plus.modes, minus.modes, config.mode_crossover
+        s0, s1, s2, rate = base.modes, plus.modes, minus.modes, self.rates[1]
         for task in self.tasks:
             if random() < rate:
                 mode = int(s0[task] + scale * random() * (s1[task] - s2[task]) + 0.5)
@@ -136,7 +135,8 @@ def _select(pool: list[_Individual], size: int) -> list[_Individual]:
 def _evolve(
     operators: _Operators, limits: Limits, deadline: float
 ) -> tuple[_Individual, list[tuple[float, ...]]]:
-    policy, tasks = operators.config._policy(), len(operators.tasks)
+    config, tasks = operators.config, len(operators.tasks)
+    policy = PaperPolicy(config._sizes(), config.declone_every)
     budget = limits.max_evaluations or MAX_EVALUATIONS
     population: list[_Individual] = []
     history: list[tuple[float, ...]] = []
@@ -193,6 +193,8 @@ def solve(
     config = Config.paper() if config is None else config
     instance_of("problem", problem, Problem)
     instance_of("config", config, Config)
+    if config._adds_to_paper() or config.islands != 1:
+        raise ValueError("the reference runs only the paper's algorithm: use Config.paper()")
     seed = checked_seed(seed)
     limits = checked_limits(max_evaluations, time_limit, PAPER_BUDGET)
     model = model_of(problem)
@@ -203,6 +205,6 @@ def solve(
         **outcome(problem, model, lower_bound(model), rows, np.array(best.starts)),
         evaluations=int(history[-1][0]),
         seed=seed,
-        history=History._from_rows(np.array(history)),
+        history=merged_history([np.array(history)]),
         seconds=time.monotonic() - began,
     )

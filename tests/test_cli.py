@@ -76,3 +76,11 @@ def test_real_training_jobs(cli, data):
     path = data / "gpu-power" / "gpu-power-v100.csv"
     output = cli("solve", path, "--machines", 4, "--capacity", 600, *QUICK, "--json")[1]
     assert len(json.loads(output)["schedule"]) == 68
+
+
+def test_the_reported_flags_repeat_the_run(cli):
+    arguments = ("solve", EXAMPLE, *EXAMPLE_FLAGS, "--evaluations", 9000)
+    first = cli(*arguments, "--workers", 3)[1]
+    flags = first.partition("to repeat    add")[2].splitlines()[0].split()
+    second = cli(*arguments, "--workers", 1, *flags)[1]
+    assert first.partition("to repeat")[2] == second.partition("to repeat")[2]

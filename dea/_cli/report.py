@@ -10,7 +10,7 @@ from dea._result import Result
 from dea._schedule import Schedule
 
 
-def describe(result: Result) -> str:
+def describe(result: Result, timed: bool) -> str:
     assert result.makespan is not None
     assert result.schedule is not None
     lines = [
@@ -19,7 +19,9 @@ def describe(result: Result) -> str:
         f"gap          {result.gap:.2%}",
         f"status       {result.status}",
         f"search       {result.evaluations:,} evaluations in {result.seconds:.2f} s "
-        f"on the {vector_path()} path, seed {result.seed}",
+        f"on the {vector_path()} path",
+        f"to repeat    add --seed {result.seed} --islands {result.islands}"
+        + (" (under --time-limit, only roughly)" if timed else ""),
     ]
     return "\n".join([*lines, "", _schedule_table(result.problem, result.schedule)])
 

@@ -17,10 +17,22 @@ cdef class Batch:
         self.modes = modes
         self.width = width
         width = padded(width, INT_LANES)
-        self.lists = aligned_zeros((modes.tasks, width), np.int32)
-        self.start = aligned_zeros((modes.tasks, width), np.float64)
-        self.fitness = np.zeros(width)
-        self.marked = np.empty(width, np.int32)
+        self.lists = buffer((modes.tasks, width), np.int32)
+        self.start = buffer((modes.tasks, width))
+        self.fitness = buffer(width)
+        self.marked = buffer(width, np.int32)
+
+    cdef void copy_lists(self, Batch source) noexcept nogil:
+        """Copy all lists and their fitness from a batch of the same width."""
+        memcpy(&self.lists[0, 0], &source.lists[0, 0], self.modes.tasks * self.lists.strides[0])
+        memcpy(&self.fitness[0], &source.fitness[0], self.fitness.shape[0] * sizeof(double))
+
+    cdef void copy_lane(self, Batch source, Index lane) noexcept nogil:
+        cdef Index position
+        self.fitness[lane] = source.fitness[lane]
+        for position in range(self.modes.tasks):
+            self.lists[position, lane] = source.lists[position, lane]
+            self.start[position, lane] = source.start[position, lane]
 
     def load(self, lists):
         """Take up to `width` valid lists, as an array of candidates × positions."""

@@ -15,8 +15,8 @@ cdef class BucketRanker(Ranker):
         self.lowest_key = -(overshoot(modes, scale) << self.fraction_bits)
         self.bucket_bits = self.fraction_bits + widening
         buckets = ((modes.tasks + 2 * overshoot(modes, scale)) >> widening) + 2
-        self.bucket_ends = np.empty(buckets, np.int32)
-        self.entries = np.zeros(modes.tasks + 1, np.uint64)
+        self.bucket_ends = buffer(buckets, np.int32)
+        self.entries = buffer(modes.tasks + 1, np.uint64)
 
     cdef void rank(self, Batch batch) noexcept nogil:
         cdef Index lane, position

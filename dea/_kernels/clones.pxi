@@ -23,13 +23,13 @@ cdef class CloneFinder:
     def __init__(self, Population population, bint exact):
         self.population = population
         self.exact = exact
-        self.clones = np.empty(0, np.int32)
+        self.clones = buffer(0, np.int32)
 
     def reserve(self, Index size):
         if size > self.clones.shape[0]:
-            self.clones = np.empty(size, np.int32)
-            self.traits = np.empty((size, 3), np.uint64)
-            self.table = np.empty(8 * size, np.int32)
+            self.clones = buffer(size, np.int32)
+            self.traits = buffer((size, 3), np.uint64)
+            self.table = buffer(8 * size, np.int32)
 
     cpdef Index find(self) noexcept nogil:
         """List in `clones` all but one of each group, and return their number."""

@@ -2,17 +2,20 @@
 
 @cython.final
 cdef class Engine:
-    cdef Modes modes
+    cdef readonly Modes modes
     cdef Variation variation
-    cdef Decoder decoder
+    cdef readonly Decoder decoder
     cdef Batch batch
+    cdef public Improver improver
     cdef CloneFinder clone_finder
     cdef readonly Random random
     cdef readonly Meter meter
     cdef readonly Population population
     cdef readonly Recorder recorder
     cdef public int64_t generations, clones, decloned_at, improved_at
-    cdef public double best_fitness
+    cdef public double best_fitness, good_enough
+    # The best since the population was last empty. `improved_at` is when it was found.
+    cdef public double recent_best
     cdef readonly Gene[::1] best_list
     cdef readonly double[::1] best_start
 
@@ -26,22 +29,45 @@ cdef class Engine:
         self.population = Population(self.modes)
         self.clone_finder = CloneFinder(self.population, exact_clones)
         self.recorder = Recorder()
-        self.best_fitness = INFINITY
-        self.best_list = np.zeros(self.modes.tasks, np.int32)
-        self.best_start = np.zeros(self.modes.tasks)
+        self.best_fitness = self.recent_best = INFINITY
+        self.good_enough = -INFINITY
+        self.best_list = buffer(self.modes.tasks, np.int32)
+        self.best_start = buffer(self.modes.tasks)
 
     def resize(self, Index size):
         """Grow by random individuals, or shrink by dropping the worst."""
         self.population.reserve(size)
-        self.clone_finder.reserve(size)
         with nogil:
             self.admit_newcomers(size - self.population.size, NULL)
             self.population.shrink(size)
             self.record()
         self.meter.raise_held_error()
 
+    def restart(self):
+        """Drop every member. The best schedule stays aside."""
+        self.population.shrink(0)
+        self.recent_best = INFINITY
+
+    def adopt(self, rows):
+        """Evaluate one valid list of rows, and add it to the population. Return its fitness.
+
+        The caller has claimed the evaluation.
+        """
+        self.population.reserve(self.population.size + 1)
+        self.batch.load(rows[None])
+        with nogil:
+            self.decoder.decode(self.batch)
+            self.note_best()
+            self.population.put(self.population.size, self.batch, 0)
+            self.population.restore_heap()
+            if self.recorder.due():
+                self.record()
+        return self.batch.fitness[0]
+
     def evolve(self, int64_t declone_every, int64_t until, int64_t generations=INT64_MAX):
         """Run up to `generations`, stopping after the one that reaches `until` evaluations."""
+        self.population.reserve(self.population.size)
+        self.clone_finder.reserve(self.population.size)
         with nogil:
             while generations > 0 and self.population.size >= 3 and not self.meter.spent():
                 self.run_generation()
@@ -49,7 +75,7 @@ cdef class Engine:
                     self.declone()
                 if self.recorder.due():
                     self.record()
-                if self.meter.used >= until or self.meter.pause_due:
+                if self.meter.used >= until or self.meter.pause_due():
                     break
                 generations -= 1
         self.meter.raise_held_error()
@@ -89,20 +115,27 @@ cdef class Engine:
         """Claim evaluations for the next of `wanted` candidates."""
         if wanted <= 0:
             return False
-        self.batch.count = self.meter.grant(min(wanted, self.batch.width), self.modes.tasks)
+        self.batch.count = self.meter.grant(min(wanted, self.batch.width), self.decoder.work)
         return self.batch.count > 0
 
     cdef void evaluate(self) noexcept nogil:
-        cdef Index lane
         self.decoder.decode(self.batch)
+        if self.improver is not None:
+            self.improver.improve(self.batch, self.random, self.meter)
+        self.note_best()
+
+    cdef void note_best(self) noexcept nogil:
+        cdef Index lane
         for lane in range(self.batch.count):
-            if self.batch.fitness[lane] < self.best_fitness:
-                self.keep_best(lane)
+            if self.batch.fitness[lane] < self.recent_best:
+                self.recent_best, self.improved_at = self.batch.fitness[lane], self.meter.used
+                if self.recent_best < self.best_fitness:
+                    self.keep_best(lane)
 
     cdef void keep_best(self, Index lane) noexcept nogil:
         cdef Index position
         self.best_fitness = self.batch.fitness[lane]
-        self.improved_at = self.meter.used
+        self.meter.solved = self.best_fitness <= self.good_enough
         for position in range(self.modes.tasks):
             self.best_list[position] = self.batch.lists[position, lane]
             self.best_start[position] = self.batch.start[position, lane]

@@ -7,9 +7,9 @@ cdef class HeapDecoder(Decoder):
     cdef double free
 
     def __init__(self, Modes modes):
-        self.modes = modes
-        self.finishes = np.empty(modes.machines)
-        self.amounts = np.empty(modes.machines)
+        self.modes, self.work = modes, 8 * modes.tasks
+        self.finishes = buffer(modes.machines)
+        self.amounts = buffer(modes.machines)
 
     cdef void decode(self, Batch batch) noexcept nogil:
         cdef Index lane, position

@@ -12,7 +12,7 @@ cdef class Recorder:
     cdef public int64_t spacing, skipped
 
     def __init__(self):
-        self.rows = np.empty((HISTORY_ROWS, 5))
+        self.rows = buffer((HISTORY_ROWS, 5))
         self.spacing = 1
 
     cdef inline bint due(self) noexcept nogil:

@@ -4,9 +4,9 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport monotonic
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, log, pow, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy, memmove, memset
 
 import numpy as np
 
@@ -26,6 +26,12 @@ include "variation.pxi"
 include "decoder.pxi"
 include "vector_decoder.pxi"
 include "heap_decoder.pxi"
+include "fitting.pxi"
+include "heap_fitting.pxi"
+include "improver.pxi"
+include "walk.pxi"
+include "stations.pxi"
+include "packing.pxi"
 include "clones.pxi"
 include "history.pxi"
 include "engine.pxi"

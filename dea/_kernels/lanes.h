@@ -70,11 +70,23 @@ OP void store(double *p, Reals a) { _mm256_storeu_pd(p, a); }
 OP Reals splat(double x) { return _mm256_set1_pd(x); }
 OP Reals add(Reals a, Reals b) { return _mm256_add_pd(a, b); }
 OP Reals sub(Reals a, Reals b) { return _mm256_sub_pd(a, b); }
+OP Reals times(Reals a, Reals b) { return _mm256_mul_pd(a, b); }
 OP Reals lower(Reals a, Reals b) { return _mm256_min_pd(a, b); }
 OP Reals higher(Reals a, Reals b) { return _mm256_max_pd(a, b); }
 OP Mask less(Reals a, Reals b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
 OP Reals choose(Mask m, Reals a, Reals b) { return _mm256_blendv_pd(b, a, m); }
 OP Reals or_zero(Mask m, Reals a) { return _mm256_and_pd(m, a); }
+
+OP void store_truncated(int32_t *p, Reals a) { _mm_storeu_si128((__m128i *)p, _mm256_cvttpd_epi32(a)); }
+
+/* Overwrites four integers with others, except in the lanes of the mask. */
+OP void replace_unless(Mask m, int32_t *p, const int32_t *others) {
+    __m256 wide = _mm256_castpd_ps(m);
+    __m128 narrow = _mm_shuffle_ps(_mm256_castps256_ps128(wide), _mm256_extractf128_ps(wide, 1), 0x88);
+    __m128i kept = _mm_loadu_si128((const __m128i *)p);
+    __m128i given = _mm_setr_epi32(others[0], others[1], others[2], others[3]);
+    _mm_storeu_si128((__m128i *)p, _mm_blendv_epi8(given, kept, _mm_castps_si128(narrow)));
+}
 
 /* Reads four pairs into a vector of their firsts and one of their seconds. */
 OP void load_pairs(const double *a, const double *b, const double *c,
@@ -136,11 +148,20 @@ OP void store(double *p, Reals a) { for (int i = 0; i < REAL_LANES; i++) p[i] = 
 OP Reals splat(double x) EACH(Reals, x)
 OP Reals add(Reals a, Reals b) EACH(Reals, a.v[i] + b.v[i])
 OP Reals sub(Reals a, Reals b) EACH(Reals, a.v[i] - b.v[i])
+OP Reals times(Reals a, Reals b) EACH(Reals, a.v[i] * b.v[i])
 OP Reals lower(Reals a, Reals b) EACH(Reals, a.v[i] < b.v[i] ? a.v[i] : b.v[i])
 OP Reals higher(Reals a, Reals b) EACH(Reals, a.v[i] > b.v[i] ? a.v[i] : b.v[i])
 OP Mask less(Reals a, Reals b) EACH(Mask, (uint64_t)0 - (a.v[i] < b.v[i]))
 OP Reals choose(Mask m, Reals a, Reals b) { return reals_of(blend(m, bits_of(a), bits_of(b))); }
 OP Reals or_zero(Mask m, Reals a) { return choose(m, a, splat(0.0)); }
+
+OP void store_truncated(int32_t *p, Reals a) {
+    for (int i = 0; i < REAL_LANES; i++) p[i] = (int32_t)a.v[i];
+}
+
+OP void replace_unless(Mask m, int32_t *p, const int32_t *others) {
+    for (int i = 0; i < REAL_LANES; i++) p[i] = others[i] ^ ((p[i] ^ others[i]) & (int32_t)m.v[i]);
+}
 
 OP void load_pairs(const double *a, const double *b, const double *c,
                    const double *d, Reals *firsts, Reals *seconds) {

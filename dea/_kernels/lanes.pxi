@@ -41,24 +41,31 @@ cdef extern from "lanes.h" nogil:
     Reals splat(double)
     Reals add(Reals, Reals)
     Reals sub(Reals, Reals)
+    Reals times(Reals, Reals)
     Reals lower(Reals, Reals)
     Reals higher(Reals, Reals)
     Mask less(Reals, Reals)
     Reals choose(Mask, Reals, Reals)
     Reals or_zero(Mask, Reals)
+    void store_truncated(int32_t*, Reals)
+    void replace_unless(Mask, int32_t*, const int32_t*)
     void load_pairs(
         const double*, const double*, const double*, const double*, Reals*, Reals*
     )
+
+
+cdef enum:
+    CACHE_LINES = 128  # bytes in the pair of lines that a processor fetches together
 
 
 cdef inline Index padded(Index count, Index lanes) noexcept nogil:
     return (count + lanes - 1) // lanes * lanes
 
 
-cdef aligned_zeros(shape, dtype):
-    """Zeros that start on a cache line, so that no vector straddles two."""
+cdef buffer(shape, dtype=np.float64):
+    """Zeros on cache lines of their own: no vector straddles two, and no threads share one."""
     cdef Index count = np.dtype(dtype).itemsize, length
-    for length in shape:
+    for length in shape if isinstance(shape, tuple) else (shape,):
         count *= length
-    cdef unsigned char[::1] spare = np.zeros(count + 64, np.uint8)
-    return np.ndarray(shape, dtype, spare.base, -<size_t>&spare[0] % 64)
+    cdef unsigned char[::1] spare = np.zeros(count + 2 * CACHE_LINES, np.uint8)
+    return np.ndarray(shape, dtype, spare.base, -<size_t>&spare[0] % CACHE_LINES)

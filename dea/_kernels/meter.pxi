@@ -1,7 +1,7 @@
 # The one place that counts evaluations and watches the clock.
 
 cdef enum:
-    # Task placements between looks at the clock: well under a millisecond.
+    # Work is a clock that repeats: a unit takes about as long as placing a task on few machines.
     WORK_PER_LOOK = 8192
 
 # Looking for signals takes the GIL, which a busy host program makes slow.
@@ -10,32 +10,45 @@ cdef double SIGNAL_INTERVAL = 0.04
 
 @cython.final
 cdef class Meter:
-    cdef public int64_t used, limit
-    cdef public bint halted
-    cdef bint pause_due
-    cdef int64_t work
-    cdef double pause_at, halt_at, signals_at
+    cdef char apart[CACHE_LINES]  # from whatever another thread writes
+    cdef public int64_t used, limit, work, work_limit
+    cdef public bint halted, solved
+    cdef readonly double seconds
+    cdef int64_t look_at, pause_work
+    cdef double time_limit, origin, pause_at, signals_at
     cdef object error
 
-    def __init__(self, int64_t limit):
-        self.limit = limit
-        self.start(INFINITY, INFINITY)
+    def __init__(self, int64_t limit, int64_t work_limit, double time_limit):
+        self.limit, self.work_limit, self.time_limit = limit, work_limit, time_limit
+        self.start(0, INFINITY, INT64_MAX)
 
-    def start(self, double pause_in, double halt_in):
-        """Set the seconds until a pause between generations, and a halt anywhere."""
-        cdef double now = monotonic()
-        self.pause_at = now + pause_in
-        self.halt_at = now + halt_in
-        self.signals_at = now + SIGNAL_INTERVAL
-        self.pause_due = self.halted = False
+    def start(self, double seconds, double pause_at, int64_t pause_work):
+        """Set the run's clock, and the time or work after which to pause between generations."""
+        self.seconds, self.pause_at, self.pause_work = seconds, pause_at, pause_work
+        self.origin = monotonic() - seconds
+        self.signals_at = seconds + SIGNAL_INTERVAL
+        self.halted = seconds >= self.time_limit
 
-    cdef inline bint spent(self) noexcept nogil:
+    cpdef double progress(self) noexcept nogil:
+        """How far the run is towards the nearest of its limits, from 0 to 1."""
+        return min(1.0, max(
+            <double>self.used / self.limit,
+            <double>self.work / self.work_limit,
+            self.seconds / self.time_limit,
+        ))
+
+    cpdef bint spent(self) noexcept nogil:
         # However short the time, there is one evaluation and so a schedule.
-        return self.used >= self.limit or (self.halted and self.used > 0)
+        return self.used > 0 and (
+            self.used >= self.limit or self.work >= self.work_limit or self.halted or self.solved
+        )
 
-    cdef inline Index grant(self, Index wanted, Index work_each) noexcept nogil:
+    cpdef bint pause_due(self) noexcept nogil:
+        return self.work >= self.pause_work or self.seconds >= self.pause_at
+
+    cpdef Index grant(self, Index wanted, Index work_each) noexcept nogil:
         """Count up to `wanted` evaluations, and return how many may go ahead."""
-        if self.work >= WORK_PER_LOOK:
+        if self.work >= self.look_at:
             self.look()
         if self.spent():
             return 0
@@ -45,13 +58,12 @@ cdef class Meter:
         return wanted
 
     cdef void look(self) noexcept nogil:
-        cdef double now = monotonic()
-        self.work = 0
-        self.pause_due = now >= self.pause_at
-        if now >= self.halt_at:
+        self.look_at = self.work + WORK_PER_LOOK
+        self.seconds = monotonic() - self.origin
+        if self.seconds >= self.time_limit:
             self.halted = True
-        elif now >= self.signals_at:
-            self.signals_at = now + SIGNAL_INTERVAL
+        elif self.seconds >= self.signals_at:
+            self.signals_at = self.seconds + SIGNAL_INTERVAL
             with gil:
                 try:
                     PyErr_CheckSignals()
@@ -63,7 +75,7 @@ cdef class Meter:
         self.halted = True
         self.error = error
 
-    cdef raise_held_error(self):
+    cpdef raise_held_error(self):
         error, self.error = self.error, None
         if error is not None:
             raise error

@@ -15,6 +15,7 @@ cdef class Modes:
 
     cdef readonly Index tasks, rows, stride, machines
     cdef double capacity
+    cdef Gene no_row  # a last row that never ends, for "no mode fits"
     cdef const double[:, ::1] table
     cdef const Gene[::1] task_of
     # Padded with zeros to `stride`, a whole number of vectors.
@@ -25,7 +26,11 @@ cdef class Modes:
         self.stride = padded(self.tasks, INT_LANES)
         self.machines = model.machines
         self.capacity = model.capacity
-        self.table = np.column_stack((model.duration, model.amount))
+        self.no_row = <Gene>self.rows
+        table = np.empty((self.rows + 1, 2))
+        table[:self.rows, DURATION], table[:self.rows, AMOUNT] = model.duration, model.amount
+        table[self.rows] = INFINITY, 0
+        self.table = table
         self.task_of = model.task_of
         first, last = np.zeros((2, self.stride), np.int32)
         first[:self.tasks] = model.first[:model.tasks]

@@ -60,7 +60,7 @@ cdef class NetworkRanker(Ranker):
         pairs = np.asarray(merge_exchange(modes.tasks))
         self.comparators = len(pairs)
         self.wires = np.append(pairs * <int>NETWORK_LANES, 0).astype(np.int32)
-        self.keys = aligned_zeros((modes.stride, NETWORK_LANES), np.int32)
+        self.keys = buffer((modes.stride, NETWORK_LANES), np.int32)
 
     cdef void rank(self, Batch batch) noexcept nogil:
         cdef Index lane = 0, vectors, vector

@@ -52,12 +52,13 @@ cdef class Population:
 
     cdef allocate(self, Index room):
         cdef Index late = self.modes.tasks - self.modes.tasks // 2
-        self.slots = np.arange(room, dtype=np.int32)
-        self.parents = np.empty(room, np.int32)
-        self.fitness = np.empty(room)
-        self.genomes = aligned_zeros((room, 2, self.modes.stride), np.int32)
-        self.late_rows = np.empty((room, late), np.int32)
-        self.late_starts = np.empty((room, late))
+        self.slots = buffer(room, np.int32)
+        self.slots.base[:] = np.arange(room)
+        self.parents = buffer(room, np.int32)
+        self.fitness = buffer(room)
+        self.genomes = buffer((room, 2, self.modes.stride), np.int32)
+        self.late_rows = buffer((room, late), np.int32)
+        self.late_starts = buffer((room, late))
 
     cdef tuple by_slot(self):
         return self.genomes.base, self.late_rows.base, self.late_starts.base
@@ -66,6 +67,7 @@ cdef class Population:
         """Make room for `size` members and as many trials."""
         if 2 * size <= self.slots.shape[0]:
             return
+        size = max(size, self.slots.shape[0] * 3 // 4)
         used, fitness = self.slots.base[:self.size], self.fitness.base[:self.size]
         before = self.by_slot()
         self.allocate(2 * size)
@@ -142,4 +144,4 @@ cdef class Population:
         cdef Index member
         for member in range(self.size):
             total += self.fitness[member]
-        return total / self.size
+        return total / self.size if self.size else INFINITY

@@ -10,22 +10,37 @@ cdef inline Index scaled_below(uint32_t bits, Index count) noexcept nogil:
     return <Index>((<uint64_t>bits * <uint64_t>count) >> 32)
 
 
+# Quantiles of the exponential distribution, since annealing draws one at every move.
+cdef double[256] EXPONENTIAL = [-log((quantile + 0.5) / 256) for quantile in range(256)]
+
+
 @cython.final
 cdef class Random:
+    cdef char apart[CACHE_LINES]  # from whatever another thread writes
     cdef public uint64_t counter
     cdef readonly int32_t[:, ::1] streams
 
     def __init__(self, uint64_t seed):
         cdef Index word, lane
         self.counter = seed
-        self.streams = np.empty((4, INT_LANES), np.int32)
+        self.streams = buffer((4, INT_LANES), np.int32)
         for word in range(4):
             for lane in range(INT_LANES):
                 self.streams[word, lane] = <int32_t>self.bits()
 
-    cdef inline uint64_t bits(self) noexcept nogil:
+    cpdef uint64_t bits(self) noexcept nogil:
         self.counter += 0x9E3779B97F4A7C15ULL
         return scramble(self.counter)
+
+    cdef inline double exponential(self) noexcept nogil:
+        return EXPONENTIAL[self.bits() >> 56]
+
+    def uniform(self, Index count):
+        cdef double[::1] values = np.empty(count)
+        cdef Index i
+        for i in range(count):
+            values[i] = (self.bits() >> 11) * 0.5 ** 53
+        return values
 
     cdef void fill(self, int32_t* out, Index count) noexcept nogil:
         """Write `count` random words, a whole number of vectors."""

@@ -21,7 +21,7 @@ cdef class Ranker:
 
     def __init__(self, Modes modes, Index width, int fraction_bits):
         self.modes, self.width, self.fraction_bits = modes, width, fraction_bits
-        self.genomes = aligned_zeros((padded(width, INT_LANES), 2, modes.stride), np.int32)
+        self.genomes = buffer((padded(width, INT_LANES), 2, modes.stride), np.int32)
 
     cdef void rank(self, Batch batch) noexcept nogil:
         """Turn `genomes` into the lists of `batch`."""

@@ -66,8 +66,8 @@ cdef class Variation:
         key_scale = scale * (1 << self.ranker.fraction_bits)
         self.positions_crossover = crossover(position_rate, key_scale)
         self.modes_crossover = crossover(mode_rate, scale)
-        self.words = aligned_zeros((2 * width, modes.stride), np.int32)
-        self.donors = np.zeros((3, padded(width, INT_LANES)), np.int32)
+        self.words = buffer((2 * width, modes.stride), np.int32)
+        self.donors = buffer((3, padded(width, INT_LANES)), np.int32)
 
     cpdef void draw(self, Random random, Index count, Index size) noexcept nogil:
         """Draw the words and three distinct members for each of `count` trials."""

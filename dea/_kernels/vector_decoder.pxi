@@ -86,13 +86,17 @@ cdef inline void decode_lanes(
     store(&batch.fitness[lane + REAL_LANES], load(other_stairs + last_step + TIME))
 
 
+cdef Index staircase_work(Modes modes):
+    return 4 + modes.tasks * (6 + modes.machines) // 8
+
+
 @cython.final
 cdef class VectorDecoder(Decoder):
     cdef double[:, ::1] stairs
 
     def __init__(self, Modes modes):
-        self.modes = modes
-        self.stairs = aligned_zeros((2, modes.machines * STEP), np.float64)
+        self.modes, self.work = modes, staircase_work(modes)
+        self.stairs = buffer((2, modes.machines * STEP))
 
     cdef void decode(self, Batch batch) noexcept nogil:
         cdef Index machines = self.modes.machines, lane = 0

@@ -1,0 +1,70 @@
+"""dea against its peers, with equal time and cores. Needs the `peers` extra."""
+
+import argparse
+import copy
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import cpsat
+import datasets
+import rivals
+
+import dea
+
+WORKERS = 2
+# Seconds for each run, and the step between the files that are taken.
+SETS = {"paper54": (0.5, 6), "gpu-power": (2, 1), "large": (2, 1)}
+
+Solver = Callable[[dea.Problem, float, int], dea.Schedule | None]
+
+
+def default(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
+    return dea.solve(copy.copy(problem), time_limit=seconds, seed=seed, workers=WORKERS).schedule
+
+
+def on_every_core(
+    pool: ProcessPoolExecutor, solver: Solver, problem: dea.Problem, seconds: float, seed: int
+) -> dea.Schedule | None:
+    """Give a serial solver all the cores: one run on each, and the best counts."""
+    runs = pool.map(partial(solver, problem, seconds), range(seed * WORKERS, (seed + 1) * WORKERS))
+    found = [schedule for schedule in runs if schedule is not None]
+    return min(found, key=partial(dea.check, problem), default=None)
+
+
+def cell(solver: Solver, instances: list[datasets.Instance], seconds: float, seeds: int) -> str:
+    runs = [(i, solver(i.problem, seconds, seed)) for seed in range(seeds) for i in instances]
+    solved = [(i, dea.check(i.problem, schedule)) for i, schedule in runs if schedule is not None]
+    missing = f" ({len(runs) - len(solved)} of {len(runs)} unsolved)" * (len(solved) < len(runs))
+    return (
+        f"{datasets.gap(*map(list, zip(*solved, strict=True))):.2f}{missing}" if solved else "none"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    datasets.add_data_option(parser)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
+    parser.add_argument("--all-files", action="store_true", help="not just a sample of each set")
+    options = parser.parse_args()
+    with ProcessPoolExecutor(WORKERS, get_context("spawn")) as pool:
+        solvers: dict[str, Solver] = {
+            "dea": default,
+            "CP-SAT": partial(cpsat.solve, workers=WORKERS),
+            "SciPy": partial(on_every_core, pool, rivals.scipy_de),
+            "pymoo": partial(on_every_core, pool, rivals.pymoo_de),
+            "dea.reference": partial(on_every_core, pool, rivals.reference),
+        }
+        print("| Set | Files | Seconds |", " | ".join(solvers), "|")
+        print("| --- " * (3 + len(solvers)) + "|")
+        for name in options.sets:
+            seconds, step = SETS[name]
+            instances = datasets.load(options.data, name)[:: 1 if options.all_files else step]
+            cells = [cell(solver, instances, seconds, options.seeds) for solver in solvers.values()]
+            print(f"| {name} | {len(instances)} | {seconds} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""SciPy, pymoo and dea.reference as solvers of a dea.Problem, each for one core."""
+
+import time
+
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.core.problem import Problem as PymooProblem
+from pymoo.optimize import minimize
+from pymoo.termination.max_time import TimeBasedTermination
+from scipy.optimize import differential_evolution
+
+import dea
+import dea.reference
+from dea._parts import parts_of
+
+
+class RandomKeys:
+    """Scores vectors in [0, 1], a key and then a mode for each task, by dea's compiled decoder."""
+
+    def __init__(self, problem: dea.Problem) -> None:
+        self.parts = parts_of(problem, reduced=True)
+        self.decoder = self.parts.decoder(fitting=False)
+        self.batch = self.parts.kernels.Batch(self.parts.modes, 64)
+        self.size = 2 * len(problem.names)
+
+    def __call__(self, vectors: np.ndarray) -> np.ndarray:
+        keys, picks = np.hsplit(vectors, 2)
+        first = self.parts.model.first
+        rows = first[:-1] + (np.minimum(picks, 1 - 1e-9) * np.diff(first)).astype(int)
+        self.batch.load(np.take_along_axis(rows, keys.argsort(axis=1), axis=1))
+        self.decoder(self.batch)
+        return np.array(self.batch.fitness[: len(vectors)])
+
+    def schedule(self, vector: np.ndarray) -> dea.Schedule:
+        self(vector[None])
+        rows, model = np.array(self.batch.lists[:, 0]), self.parts.model
+        by_task = model.task_of[rows].argsort()
+        return dea.Schedule(
+            np.array(self.batch.start[:, 0])[by_task], model.source_mode[rows[by_task]]
+        )
+
+
+# Both libraries do far better here with a small population and a low
+# crossover rate than with their defaults.
+POPULATION = 32
+CROSSOVER = 0.1
+
+
+def scipy_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
+    keys, rng = RandomKeys(problem), np.random.default_rng(seed)
+    deadline = time.monotonic() + seconds
+    found = differential_evolution(
+        lambda vectors: keys(vectors.T),
+        [(0, 1)] * keys.size,
+        init=rng.random((POPULATION, keys.size)),
+        recombination=CROSSOVER,
+        vectorized=True,
+        updating="deferred",
+        maxiter=10**9,
+        tol=0,
+        polish=False,
+        rng=rng,
+        callback=lambda intermediate_result: time.monotonic() > deadline,
+    )
+    return keys.schedule(found.x)
+
+
+def pymoo_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
+    keys = RandomKeys(problem)
+
+    class Scheduling(PymooProblem):
+        def _evaluate(self, vectors: np.ndarray, out: dict[str, np.ndarray]) -> None:
+            out["F"] = keys(vectors)
+
+    algorithm = DE(pop_size=POPULATION, variant="DE/best/1/bin", CR=CROSSOVER, F=0.7)
+    scheduling = Scheduling(n_var=keys.size, xl=0.0, xu=1.0)
+    return keys.schedule(
+        minimize(scheduling, algorithm, TimeBasedTermination(seconds), seed=seed).X
+    )
+
+
+def reference(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
+    # The size that Table 2 gives for the few evaluations that plain Python manages.
+    config = dea.Config.paper(population=100 if len(problem.names) <= 20 else 20, declone_every=100)
+    return dea.reference.solve(problem, time_limit=seconds, seed=seed, config=config).schedule

@@ -1,0 +1,77 @@
+"""The default's settings, as they follow the problem, the budget and stagnation.
+
+The constants were chosen by measurement on generated problems: see docs/algorithm.md.
+"""
+
+import math
+from dataclasses import dataclass
+
+from dea._config import Config
+from dea._policy import Plan, Statistics, scheduled_size
+
+# A round figure for one core, which turns a time limit into a budget of evaluations.
+WORK_PER_SECOND = 6e7
+# A generation does no more work than this, so that the search stays responsive.
+MOST_GENERATION_WORK = 1_500_000
+PLANS_PER_RUN = 64
+GENERATIONS_PER_RUN = 100
+# Evaluations without progress, for each pair of tasks, after which a population starts anew.
+PATIENCE = 600
+
+
+def work_without_limits(tasks: int) -> int:
+    """The work after which a run stops by itself."""
+    return min(50_000 * tasks**2, 1_000_000 * tasks, 200_000_000)
+
+
+def crossover_rates(config: Config, tasks: int) -> tuple[float, float]:
+    """The chances for positions and modes. In a long list, each change upsets more."""
+    position = min(0.2, max(40 / tasks, 0.5) / tasks)
+    return (
+        position if config.position_crossover is None else config.position_crossover,
+        position / 2 if config.mode_crossover is None else config.mode_crossover,
+    )
+
+
+@dataclass(frozen=True)
+class AdaptivePolicy:
+    """Sizes the population by the budget, shrinks it over time, and restarts a stalled one."""
+
+    config: Config
+    work: int  # of one evaluation
+    work_limit: int
+
+    def plan(self, statistics: Statistics) -> Plan:
+        expected = self.expected_evaluations(statistics)
+        lasts, restart = math.ceil(expected / PLANS_PER_RUN), False
+        if sizes := self.config._sizes():
+            size, until_change = scheduled_size(sizes, statistics.evaluations)
+            lasts = min(lasts, until_change)
+        else:
+            size = self.size(statistics, expected)
+            stalled = statistics.stalled > PATIENCE * statistics.tasks**2
+            restart = stalled and statistics.progress < 0.9
+        period = size if self.config.declone_every is None else self.config.declone_every
+        return Plan(size, period, lasts, restart)
+
+    def size(self, statistics: Statistics, expected: float) -> int:
+        """Larger for more evaluations and fewer tasks, and halved over the run."""
+        midway = min(max(math.sqrt(expected) / (4 * statistics.tasks), 4), 32)
+        size = 4 * max(1, round(midway * 2 ** (0.5 - statistics.progress) / 4))
+        # Without walks, the evaluations go into more members.
+        return size if self.config.local_improvement else 16 * size
+
+    def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
+        """The steps of each candidate's walk, and the temperature at which it sets out."""
+        tasks = statistics.tasks
+        steps = min(
+            max(self.expected_evaluations(statistics) / (GENERATIONS_PER_RUN * size), 2 * tasks),
+            25 * tasks,
+            MOST_GENERATION_WORK / (size * self.work),
+        )
+        heat = min(0.05, 20 / tasks**2) * 0.2**statistics.progress
+        return math.ceil(steps), heat * bound / tasks
+
+    def expected_evaluations(self, statistics: Statistics) -> float:
+        by_limits = statistics._expected_evaluations(WORK_PER_SECOND / self.work)
+        return min(by_limits, self.work_limit / self.work)

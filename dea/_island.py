@@ -1,0 +1,91 @@
+"""One population: its policy decides, and its engine runs until the next decision."""
+
+import math
+
+import numpy as np
+
+from dea._adaptive import AdaptivePolicy, work_without_limits
+from dea._arrays import Reals
+from dea._config import Config
+from dea._limits import Limits, check_memory
+from dea._paper_policy import PaperPolicy
+from dea._parts import Parts
+from dea._policy import Policy, Statistics
+from dea._validate import MAX_EVALUATIONS
+
+# Under this many evaluations, constructing a start for a small problem takes longer than it saves.
+FEWEST_EVALUATIONS_FOR_STARTS = 5000
+MANY_TASKS = 20
+STARTS_KEPT = 32
+
+
+class Island:
+    def __init__(self, parts: Parts, config: Config, limits: Limits, seed: int, index: int) -> None:
+        self.parts, self.limits = parts, limits
+        tasks, unlimited = parts.model.tasks, limits == Limits(None, None)
+        budget = limits.max_evaluations or MAX_EVALUATIONS
+        work_limit = work_without_limits(tasks) if unlimited else MAX_EVALUATIONS
+        self.meter = parts.kernels.Meter(budget, work_limit, limits.time_limit or math.inf)
+        self.engine = parts.engine(config, seed, index, self.meter)
+        self.adaptive = AdaptivePolicy(config, self.engine.decoder.work, work_limit)
+        self.policy: Policy = self.adaptive
+        if config.preset == "paper":
+            self.policy = PaperPolicy(config._sizes(), config.declone_every)
+        self.constructing = config.constructed_starts and parts.bound > 0
+        self.constructing &= budget >= FEWEST_EVALUATIONS_FOR_STARTS or tasks > MANY_TASKS
+        self.start_scores: list[list[float]] = [[], []]
+        self.size = self.declone_every = self.replan_at = 0
+
+    def advance(self) -> None:
+        """Search until the meter is spent or asks for a pause."""
+        while not self.meter.spent():
+            if self.constructing:
+                self.constructing = self.parts.starts.add_next(self.engine, self.start_scores)
+                self.engine.population.shrink(STARTS_KEPT)
+                self.meter.raise_held_error()
+            elif self.meter.used >= self.replan_at:
+                self._replan()
+            elif self.engine.population.size != self.size:
+                self.engine.resize(self.size)
+                # However short the plan, it gets one generation.
+                self.replan_at = max(self.replan_at, self.meter.used + 1)
+            else:
+                self.engine.evolve(self.declone_every, self.replan_at)
+            if self.meter.used and self.meter.pause_due():
+                break
+
+    def _replan(self) -> None:
+        statistics, engine = self.statistics(), self.engine
+        plan = self.policy.plan(statistics)
+        check_memory(plan.size, statistics.tasks)
+        self.size, self.declone_every = plan.size, plan.declone_every
+        self.replan_at = self.meter.used + plan.lasts
+        if engine.improver is not None:
+            effort = self.adaptive.effort(statistics, plan.size, self.parts.bound)
+            engine.improver.steps, engine.improver.temperature = effort
+        if plan.restart:
+            engine.restart()
+
+    def statistics(self) -> Statistics:
+        engine = self.engine
+        return Statistics(
+            tasks=self.parts.model.tasks,
+            evaluations=self.meter.used,
+            generations=engine.generations,
+            size=engine.population.size,
+            best=engine.best_fitness,
+            mean=engine.population.mean(),
+            clones=engine.clones,
+            stalled=self.meter.used - engine.improved_at,
+            progress=self.meter.progress(),
+            max_evaluations=self.limits.max_evaluations,
+            time_limit=self.limits.time_limit,
+        )
+
+    def history(self) -> Reals:
+        """The recorded rows, ending in one for the present."""
+        engine, used = self.engine, self.meter.used
+        rows = np.asarray(engine.recorder.rows)[: engine.recorder.count]
+        population = engine.population
+        now = used, engine.best_fitness, population.mean(), population.size, engine.clones
+        return np.vstack((rows[rows[:, 0] < np.append(rows[1:, 0], used)], now))

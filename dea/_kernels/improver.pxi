@@ -1,0 +1,9 @@
+# What every local improvement offers.
+
+cdef class Improver:
+    # How long to work on each candidate, and how readily to accept a worse one.
+    cdef public Index steps
+    cdef public double temperature
+
+    cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
+        """Replace each decoded candidate with one that is no worse."""
