@@ -29,6 +29,7 @@ def main() -> None:
         "paper54, 0.05 s": (datasets.load(options.data, "paper54"), 0.05),
         "gpu-power, 0.5 s": (datasets.load(options.data, "gpu-power"), 0.5),
         "large, 0.5 s": (datasets.load(options.data, "large"), 0.5),
+        "mmlib100, 0.2 s": (datasets.load(options.data, "mmlib100")[1::6], 0.2),
         "irregular, 0.5 s": (list(map(datasets.Instance, ("", ""), irregular, bounds)), 0.5),
     }
     print("| Switched off |", " | ".join(columns), "|\n" + "| --- " * (1 + len(columns)) + "|")

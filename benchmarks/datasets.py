@@ -5,8 +5,14 @@ import csv
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
 import dea
+
+PROJECT_SETS = [
+    *("j10", "j20", "j30", "n0", "r5", "m5"),
+    *("mmlib50", "mmlib100", "mmlib-plus", "j30-single", "j120-single"),
+]
 
 
 @dataclass(frozen=True)
@@ -52,3 +58,8 @@ def _instance(folder: Path, row: dict[str, str]) -> Instance:
 def gap(instances: list[Instance], makespans: list[float]) -> float:
     """Percent by which the makespans, summed, exceed the best known or else the bounds."""
     return 100 * (sum(makespans) / sum(instance.reference for instance in instances) - 1)
+
+
+def mean_gap(instances: list[Instance], makespans: list[float]) -> float:
+    """The mean of each file's gap, as is usual for projects."""
+    return fmean(gap([i], [makespan]) for i, makespan in zip(instances, makespans, strict=True))

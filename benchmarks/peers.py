@@ -14,8 +14,9 @@ import rivals
 import dea
 
 WORKERS = 2
-# Seconds for each run, and the step between the files that are taken.
-SETS = {"paper54": (0.5, 6), "gpu-power": (2, 1), "large": (2, 1)}
+# Seconds for each run, and how many evenly spaced files are taken.
+SETS = {"paper54": (0.5, 9), "gpu-power": (2, 1), "large": (2, 8)}
+SETS |= dict.fromkeys(datasets.PROJECT_SETS, (1, 10))
 
 Solver = Callable[[dea.Problem, float, int], dea.Schedule | None]
 
@@ -33,13 +34,18 @@ def on_every_core(
     return min(found, key=partial(dea.check, problem), default=None)
 
 
-def cell(solver: Solver, instances: list[datasets.Instance], seconds: float, seeds: int) -> str:
-    runs = [(i, solver(i.problem, seconds, seed)) for seed in range(seeds) for i in instances]
+def in_5000_schedules(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
+    return dea.solve(problem, max_evaluations=5000, seed=seed).schedule
+
+
+def cell(solver: Solver, name: str, instances: list[datasets.Instance], seeds: int) -> str:
+    runs = [(i, solver(i.problem, SETS[name][0], seed)) for seed in range(seeds) for i in instances]
     solved = [(i, dea.check(i.problem, schedule)) for i, schedule in runs if schedule is not None]
+    if not solved:
+        return "none"
+    gap = datasets.mean_gap if name in datasets.PROJECT_SETS else datasets.gap
     missing = f" ({len(runs) - len(solved)} of {len(runs)} unsolved)" * (len(solved) < len(runs))
-    return (
-        f"{datasets.gap(*map(list, zip(*solved, strict=True))):.2f}{missing}" if solved else "none"
-    )
+    return f"{gap(*map(list, zip(*solved, strict=True))):.2f}{missing}"
 
 
 def main() -> None:
@@ -52,6 +58,7 @@ def main() -> None:
     with ProcessPoolExecutor(WORKERS, get_context("spawn")) as pool:
         solvers: dict[str, Solver] = {
             "dea": default,
+            "dea, 5,000 schedules": in_5000_schedules,
             "CP-SAT": partial(cpsat.solve, workers=WORKERS),
             "SciPy": partial(on_every_core, pool, rivals.scipy_de),
             "pymoo": partial(on_every_core, pool, rivals.pymoo_de),
@@ -60,9 +67,11 @@ def main() -> None:
         print("| Set | Files | Seconds |", " | ".join(solvers), "|")
         print("| --- " * (3 + len(solvers)) + "|")
         for name in options.sets:
-            seconds, step = SETS[name]
-            instances = datasets.load(options.data, name)[:: 1 if options.all_files else step]
-            cells = [cell(solver, instances, seconds, options.seeds) for solver in solvers.values()]
+            seconds, count = SETS[name]
+            instances = datasets.load(options.data, name)
+            if not options.all_files and count < len(instances):
+                instances = [instances[i * len(instances) // count] for i in range(count)]
+            cells = [cell(solver, name, instances, options.seeds) for solver in solvers.values()]
             print(f"| {name} | {len(instances)} | {seconds} |", " | ".join(cells), "|", flush=True)
 
 

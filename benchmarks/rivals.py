@@ -11,7 +11,7 @@ from scipy.optimize import differential_evolution
 
 import dea
 import dea.reference
-from dea._parts import parts_of
+from dea._prepare import parts_of
 
 
 class RandomKeys:
@@ -19,7 +19,7 @@ class RandomKeys:
 
     def __init__(self, problem: dea.Problem) -> None:
         self.parts = parts_of(problem, reduced=True)
-        self.decoder = self.parts.decoder(fitting=False)
+        self.decoder = self.parts.decoder(dea.Config.paper())
         self.batch = self.parts.kernels.Batch(self.parts.modes, 64)
         self.size = 2 * len(problem.names)
 
@@ -31,8 +31,9 @@ class RandomKeys:
         self.decoder(self.batch)
         return np.array(self.batch.fitness[: len(vectors)])
 
-    def schedule(self, vector: np.ndarray) -> dea.Schedule:
-        self(vector[None])
+    def schedule(self, vector: np.ndarray) -> dea.Schedule | None:
+        if self(vector[None])[0] >= 1e200:
+            return None
         rows, model = np.array(self.batch.lists[:, 0]), self.parts.model
         by_task = model.task_of[rows].argsort()
         return dea.Schedule(
@@ -40,10 +41,10 @@ class RandomKeys:
         )
 
 
-# Both libraries do far better here with a small population and a low
-# crossover rate than with their defaults.
+# The best of seven pairs of size and crossover rate that were tried on paper54 and gpu-power.
 POPULATION = 32
-CROSSOVER = 0.1
+SCIPY_CROSSOVER = 0.02
+PYMOO_CROSSOVER = 0.7
 
 
 def scipy_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
@@ -53,7 +54,7 @@ def scipy_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | 
         lambda vectors: keys(vectors.T),
         [(0, 1)] * keys.size,
         init=rng.random((POPULATION, keys.size)),
-        recombination=CROSSOVER,
+        recombination=SCIPY_CROSSOVER,
         vectorized=True,
         updating="deferred",
         maxiter=10**9,
@@ -72,7 +73,7 @@ def pymoo_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | 
         def _evaluate(self, vectors: np.ndarray, out: dict[str, np.ndarray]) -> None:
             out["F"] = keys(vectors)
 
-    algorithm = DE(pop_size=POPULATION, variant="DE/best/1/bin", CR=CROSSOVER, F=0.7)
+    algorithm = DE(pop_size=POPULATION, variant="DE/best/1/bin", CR=PYMOO_CROSSOVER, F=0.7)
     scheduling = Scheduling(n_var=keys.size, xl=0.0, xu=1.0)
     return keys.schedule(
         minimize(scheduling, algorithm, TimeBasedTermination(seconds), seed=seed).X

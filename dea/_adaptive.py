@@ -1,10 +1,11 @@
 """The default's settings, as they follow the problem, the budget and stagnation.
 
-The constants were chosen by measurement on generated problems: see docs/algorithm.md.
+The constants were chosen by measurement: docs/algorithm.md says on what.
 """
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from dea._config import Config
 from dea._policy import Plan, Statistics, scheduled_size
@@ -15,22 +16,12 @@ WORK_PER_SECOND = 6e7
 MOST_GENERATION_WORK = 1_500_000
 PLANS_PER_RUN = 64
 GENERATIONS_PER_RUN = 100
-# Evaluations without progress, for each pair of tasks, after which a population starts anew.
-PATIENCE = 600
+PROJECT_GENERATIONS_PER_RUN = 25
 
 
 def work_without_limits(tasks: int) -> int:
     """The work after which a run stops by itself."""
     return min(50_000 * tasks**2, 1_000_000 * tasks, 200_000_000)
-
-
-def crossover_rates(config: Config, tasks: int) -> tuple[float, float]:
-    """The chances for positions and modes. In a long list, each change upsets more."""
-    position = min(0.2, max(40 / tasks, 0.5) / tasks)
-    return (
-        position if config.position_crossover is None else config.position_crossover,
-        position / 2 if config.mode_crossover is None else config.mode_crossover,
-    )
 
 
 @dataclass(frozen=True)
@@ -40,6 +31,24 @@ class AdaptivePolicy:
     config: Config
     work: int  # of one evaluation
     work_limit: int
+    trials_win_ties: ClassVar[bool] = False
+    # Evaluations without progress, for each pair of tasks, after which a population starts anew.
+    patience: ClassVar[int] = 600
+
+    @classmethod
+    def crossover_rates(cls, config: Config, tasks: int) -> tuple[float, float]:
+        """The chances that a position and a mode come from the mutant."""
+        position, mode = cls.usual_rates(tasks)
+        return (
+            position if config.position_crossover is None else config.position_crossover,
+            mode if config.mode_crossover is None else config.mode_crossover,
+        )
+
+    @staticmethod
+    def usual_rates(tasks: int) -> tuple[float, float]:
+        # In a long list, each change upsets more.
+        position = min(0.2, max(40 / tasks, 0.5) / tasks)
+        return position, position / 2
 
     def plan(self, statistics: Statistics) -> Plan:
         expected = self.expected_evaluations(statistics)
@@ -49,7 +58,7 @@ class AdaptivePolicy:
             lasts = min(lasts, until_change)
         else:
             size = self.size(statistics, expected)
-            stalled = statistics.stalled > PATIENCE * statistics.tasks**2
+            stalled = statistics.stalled > self.patience * statistics.tasks**2
             restart = stalled and statistics.progress < 0.9
         period = size if self.config.declone_every is None else self.config.declone_every
         return Plan(size, period, lasts, restart)
@@ -75,3 +84,28 @@ class AdaptivePolicy:
     def expected_evaluations(self, statistics: Statistics) -> float:
         by_limits = statistics._expected_evaluations(WORK_PER_SECOND / self.work)
         return min(by_limits, self.work_limit / self.work)
+
+
+class ProjectPolicy(AdaptivePolicy):
+    """Fewer members and longer walks. Makespans often tie, so trials win ties and can drift."""
+
+    trials_win_ties = True
+    patience = 100
+
+    @staticmethod
+    def usual_rates(tasks: int) -> tuple[float, float]:
+        position = min(0.2, 2 / tasks)
+        return position, position * 2 / 3
+
+    def size(self, statistics: Statistics, expected: float) -> int:
+        midway = min(max(math.sqrt(expected) / (4 * statistics.tasks), 3), 32)
+        size = max(3, round(midway * 2 ** (0.5 - statistics.progress)))
+        return size if self.config.local_improvement else 16 * size
+
+    def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
+        steps = min(
+            self.expected_evaluations(statistics) / (PROJECT_GENERATIONS_PER_RUN * size),
+            4 * MOST_GENERATION_WORK / (size * self.work),
+        )
+        heat = 0.15 * 0.3**statistics.progress
+        return max(4, math.ceil(steps)), heat * bound / statistics.tasks

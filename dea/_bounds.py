@@ -6,7 +6,8 @@ import numpy as np
 
 from dea._arrays import Reals
 from dea._model import Model
-from dea._units import decimal_grid
+from dea._project import Project
+from dea._units import common_unit
 
 # Times are sums of doubles, so a bound and a makespan this close count as equal.
 TOLERANCE = 1e-10
@@ -19,12 +20,12 @@ def lower_bound(model: Model) -> float:
 
 def round_up(bound: float, durations: Reals) -> float:
     """Raise `bound` to the grid of the durations, on which the optimum lies too."""
-    grid = decimal_grid(durations)
-    if grid is None or bound == 0:
+    unit = common_unit(durations)
+    if unit is None or bound == 0:
         return bound
-    whole, scale = grid
-    step = int(np.gcd.reduce(whole))
-    return float(math.ceil(bound * (1 - TOLERANCE) * scale / step) * step / scale)
+    # Fifteen digits turn 3 × 0.1 into 0.3.
+    rounded = math.ceil(bound * (1 - TOLERANCE) / unit) * unit
+    return rounded if unit.is_integer() else float(f"{rounded:.15g}")
 
 
 def areas(model: Model, weight: float) -> Reals:
@@ -63,3 +64,10 @@ def area_bound(model: Model) -> tuple[float, float]:
         if middle[0] >= (left_area + rise * ahead) * (1 - 1e-13):
             break
     return max(left, right)[:2]
+
+
+def plain_bound(project: Project) -> float:
+    """The critical path, or the work of the busiest resource."""
+    path = project.links.chains(project.least(project.duration)).max()
+    bound = float(project.least(project.loads).sum(axis=0).max(initial=path))
+    return round_up(bound, project.duration)

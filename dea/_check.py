@@ -49,6 +49,10 @@ class _Checker:
         self.running = np.flatnonzero(self.release > self.start)
 
     def run(self) -> float:
+        if any(self.problem.after):
+            self.check_precedence()
+        for name, budget in self.problem.budget.items():
+            self.check_budget(name, self.problem._table.demand[name][self.rows], budget)
         if self.problem.machines is not None:
             machines = min(self.problem.machines, len(self.start))
             self.check_use("machines", np.ones(len(self.start)), machines)
@@ -81,6 +85,26 @@ class _Checker:
             for task in np.flatnonzero(~(np.abs(stated - finish) <= TIME_TOLERANCE * finish)):
                 raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated[task]:.15g}")
         return finish
+
+    def check_precedence(self) -> None:
+        starts, releases = self.start.tolist(), self.release.tolist()
+        for task, predecessors in enumerate(self.problem.after):
+            for earlier in predecessors:
+                if starts[task] < releases[earlier]:
+                    name, finish = self.problem.names[earlier], self.finish[earlier]
+                    raise self.fault(
+                        task, f"it must wait for {name!r}, which ends at {finish:.15g}"
+                    )
+
+    def check_budget(self, resource: str, amounts: Reals, budget: float) -> None:
+        exact, limit, leeway = _exact_amounts(amounts, budget)
+        spent = 0
+        for task in self.start.argsort(kind="stable").tolist():
+            spent += exact[task]
+            if spent > limit + leeway * (len(exact) + 2):
+                total = math.fsum(amounts)
+                what = f"{resource!r} runs out: the total is {total:.15g}, the budget {budget:.15g}"
+                raise self.fault(task, what, resource)
 
     def check_use(self, resource: str, amounts: Reals, capacity: float) -> None:
         tasks = self.running

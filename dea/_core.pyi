@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from dea._arrays import Genes, Integers, Reals
 from dea._model import Model
+from dea._project import Project
 
 def vector_path() -> Literal["avx2", "portable"]: ...
 def kernels() -> Kernels: ...
@@ -14,17 +15,22 @@ def kernels() -> Kernels: ...
 class Kernels:
     Engine: type[Engine]
     FittingDecoder: type[FittingDecoder]
-    HeapFittingDecoder: type[HeapFittingDecoder]
-    Packer: type[Packer]
-    ShareTable: type[ShareTable]
-    Stations: type[Stations]
-    Walk: type[Walk]
     HeapDecoder: type[HeapDecoder]
+    HeapFittingDecoder: type[HeapFittingDecoder]
     Meter: type[Meter]
     Modes: type[Modes]
+    Network: type[Network]
+    Packer: type[Packer]
+    ProjectWalk: type[ProjectWalk]
     Random: type[Random]
+    Relaxation: type[Relaxation]
+    Repair: type[Repair]
+    SerialDecoder: type[SerialDecoder]
+    ShareTable: type[ShareTable]
+    Stations: type[Stations]
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
+    Walk: type[Walk]
 
 @type_check_only
 class Random:
@@ -54,6 +60,7 @@ class Modes:
 @type_check_only
 class Population:
     size: int
+    trials_win_ties: bool
     def shrink(self, size: int) -> None: ...
     def mean(self) -> float: ...
 
@@ -91,6 +98,7 @@ class HeapFittingDecoder(Decoder):
 class Improver:
     steps: int
     temperature: float
+    good_enough: float
 
 @type_check_only
 class Walk(Improver):
@@ -126,6 +134,36 @@ class Stations:
     ) -> None: ...
 
 @type_check_only
+class Network:
+    def __init__(self, modes: Modes, project: Project) -> None: ...
+
+@type_check_only
+class Repair:
+    def __init__(self, modes: Modes, price: Reals, fallback: Genes, bound: float) -> None: ...
+
+@type_check_only
+class SerialDecoder(Decoder):
+    def __init__(self, network: Network, repair: Repair | None) -> None: ...
+
+@type_check_only
+class Relaxation:
+    price: ArrayLike
+    def __init__(
+        self,
+        network: Network,
+        order: Genes,
+        sources: Genes,
+        load: Reals,
+        spend: Reals,
+        scale: float,
+    ) -> None: ...
+    def play(self, rounds: int) -> float: ...
+
+@type_check_only
+class ProjectWalk(Improver):
+    def __init__(self, decoder: Decoder, price: Reals) -> None: ...
+
+@type_check_only
 class Recorder:
     rows: ArrayLike
     count: int
@@ -155,6 +193,7 @@ class Engine:
         exact_clones: bool,
     ) -> None: ...
     def resize(self, size: int) -> None: ...
+    def best_score(self) -> float: ...
     def restart(self) -> None: ...
     def adopt(self, rows: Genes) -> float: ...
     def evolve(self, declone_every: int, until: int, generations: int = ...) -> None: ...

@@ -37,7 +37,7 @@ class History:
 
 def merged_history(islands: list[Reals]) -> History:
     """Combine the islands' rows, each as it stood at the same fraction of its own run."""
-    rows = max(islands, key=len)
+    rows = max(islands, key=len, default=np.empty((0, 5)))
     if len(islands) > 1:
         fractions = rows[:, 0] / rows[-1, 0]
         at = [np.searchsorted(own[:, 0] / own[-1, 0], fractions, "right") for own in islands]

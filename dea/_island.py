@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dea._adaptive import AdaptivePolicy, work_without_limits
+from dea._adaptive import work_without_limits
 from dea._arrays import Reals
 from dea._config import Config
 from dea._limits import Limits, check_memory
@@ -13,9 +13,6 @@ from dea._parts import Parts
 from dea._policy import Policy, Statistics
 from dea._validate import MAX_EVALUATIONS
 
-# Under this many evaluations, constructing a start for a small problem takes longer than it saves.
-FEWEST_EVALUATIONS_FOR_STARTS = 5000
-MANY_TASKS = 20
 STARTS_KEPT = 32
 
 
@@ -27,12 +24,11 @@ class Island:
         work_limit = work_without_limits(tasks) if unlimited else MAX_EVALUATIONS
         self.meter = parts.kernels.Meter(budget, work_limit, limits.time_limit or math.inf)
         self.engine = parts.engine(config, seed, index, self.meter)
-        self.adaptive = AdaptivePolicy(config, self.engine.decoder.work, work_limit)
+        self.adaptive = parts.policy(config, self.engine.decoder.work, work_limit)
         self.policy: Policy = self.adaptive
         if config.preset == "paper":
             self.policy = PaperPolicy(config._sizes(), config.declone_every)
-        self.constructing = config.constructed_starts and parts.bound > 0
-        self.constructing &= budget >= FEWEST_EVALUATIONS_FOR_STARTS or tasks > MANY_TASKS
+        self.constructing = config.constructed_starts and parts.wants_starts(budget)
         self.start_scores: list[list[float]] = [[], []]
         self.size = self.declone_every = self.replan_at = 0
 
@@ -40,7 +36,7 @@ class Island:
         """Search until the meter is spent or asks for a pause."""
         while not self.meter.spent():
             if self.constructing:
-                self.constructing = self.parts.starts.add_next(self.engine, self.start_scores)
+                self.constructing = self.parts.add_start(self.engine, self.start_scores)
                 self.engine.population.shrink(STARTS_KEPT)
                 self.meter.raise_held_error()
             elif self.meter.used >= self.replan_at:
@@ -73,7 +69,7 @@ class Island:
             evaluations=self.meter.used,
             generations=engine.generations,
             size=engine.population.size,
-            best=engine.best_fitness,
+            best=engine.best_score(),
             mean=engine.population.mean(),
             clones=engine.clones,
             stalled=self.meter.used - engine.improved_at,
@@ -87,5 +83,5 @@ class Island:
         engine, used = self.engine, self.meter.used
         rows = np.asarray(engine.recorder.rows)[: engine.recorder.count]
         population = engine.population
-        now = used, engine.best_fitness, population.mean(), population.size, engine.clones
+        now = used, engine.best_score(), population.mean(), population.size, engine.clones
         return np.vstack((rows[rows[:, 0] < np.append(rows[1:, 0], used)], now))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Model:
         smallest = np.sort(np.minimum.reduceat(self.amount, self.first[:-1]))
         return min(self.machine_limit, int((smallest.cumsum() <= self.capacity).sum()))
 
-    def only(self, rows: Integers) -> "Model":
+    def only(self, rows: Integers) -> Self:
         return replace(
             self,
             first=offsets(np.bincount(self.task_of[rows])),
@@ -44,13 +45,13 @@ class Model:
 
 
 def model_of(problem: Problem, *, reduced: bool = False) -> Model:
-    """The problem's model. A reduced one lacks the modes that no least makespan needs."""
+    """The model of independent tasks. A reduced one lacks modes that no least makespan needs."""
     if reduced:
-        return problem._derive("reduced model", lambda: _without_dominated(model_of(problem)))
+        return problem._derive("reduced model", lambda: without_dominated(model_of(problem)))
     return problem._derive("model", lambda: _build(problem))
 
 
-def _without_dominated(model: Model) -> Model:
+def without_dominated(model: Model) -> Model:
     """Keep the modes that beat all with a smaller amount, so that speed rises with amount."""
     next_task = model.task_of[1:] > model.task_of[:-1]
     faster = model.duration[1:] < model.duration[:-1]
@@ -67,13 +68,13 @@ def _without_dominated(model: Model) -> Model:
 
 def _build(problem: Problem) -> Model:
     table, tasks = problem._table, len(problem.names)
-    [(resource, capacity)] = problem.capacity.items()
     rows = np.flatnonzero(problem._usable())
     task_of = np.repeat(np.arange(tasks, dtype=np.int32), np.diff(table.first))[rows]
-    rows = rows[_ranking(task_of, table.demand[resource][rows], table.duration[rows])]
     duration = table.duration[rows]
-    amount, capacity = to_units(np.where(duration > 0, table.demand[resource][rows], 0), capacity)
-    return Model(
+    amount, capacity = np.zeros(len(rows)), 0.0
+    for resource, limit in problem.capacity.items():
+        amount, capacity = to_units(np.where(duration > 0, table.demand[resource][rows], 0), limit)
+    unranked = Model(
         first=offsets(np.bincount(task_of)),
         task_of=task_of,
         source_mode=rows - table.first[task_of],
@@ -82,9 +83,10 @@ def _build(problem: Problem) -> Model:
         capacity=capacity,
         machine_limit=min(problem.machines or tasks, tasks),
     )
+    return ranked(unranked)
 
 
-def _ranking(task_of: Genes, amount: Reals, duration: Reals) -> Integers | slice:
-    if ((amount[1:] > amount[:-1]) | (task_of[1:] > task_of[:-1])).all():
-        return slice(None)
-    return np.lexsort((duration, amount, task_of))
+def ranked(model: Model) -> Model:
+    if ((model.amount[1:] > model.amount[:-1]) | (model.task_of[1:] > model.task_of[:-1])).all():
+        return model
+    return model.only(np.lexsort((model.duration, model.amount, model.task_of)))

@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dea._arrays import Integers, Reals, Table, flatten, offsets, read_only
-from dea._validate import real, whole
+from dea._links import After, links_of
+from dea._named import Limit, Mode, limits_by_name, tables_of
+from dea._validate import LARGEST_VALUE, MAX_RESOURCES, whole
 
 DEFAULT_RESOURCE = "resource"
-# Sums and products of times and amounts must stay finite.
-LARGEST_VALUE = 1e100
 
 _Derived = TypeVar("_Derived")
 
@@ -35,15 +35,19 @@ class ModeTable:
 
 
 class Problem:
-    """Tasks that share machines and a divisible resource. It cannot be changed.
+    """Tasks that share machines and divisible resources. It cannot be changed.
 
     Args:
         durations: Each task's duration in each of its modes: an array of
             tasks × modes, or lists of different lengths.
-        demands: The amount of the resource that each mode holds, in the same
-            shape. A mapping such as `{"watts": table}` names the resource.
+        demands: The amount of the resource that each mode takes, in the same
+            shape. A mapping such as `{"watts": table}` names any number of them.
         machines: How many tasks may run at once. By default, any number.
-        capacity: How much of the resource there is. Modes above it go unused.
+        capacity: How much there is of each shared resource, which a task holds
+            while it runs. Modes above it go unused.
+        budget: How much there is of each resource that is used up.
+        after: The tasks that must finish before each may start, by name or
+            index: a list for each task, or a mapping such as `{"b": ["a"]}`.
         names: A name for each task. By default "1", "2" and so on.
         labels: A label for each mode of each task, shown beside the schedule.
     """
@@ -51,10 +55,12 @@ class Problem:
     def __init__(
         self,
         durations: Table,
-        demands: Table | Mapping[str, Table],
+        demands: Table | Mapping[str, Table] | None = None,
         *,
         machines: int | None = None,
-        capacity: float | Mapping[str, float] | None = None,
+        capacity: Limit = None,
+        budget: Limit = None,
+        after: After | None = None,
         names: Iterable[str] | None = None,
         labels: Sequence[Sequence[str]] | None = None,
     ) -> None:
@@ -62,19 +68,36 @@ class Problem:
         self._names = _task_names(names, len(counts))
         if not counts.all():
             raise ValueError(f"task {self._names[counts.argmin()]!r} has no mode")
-        tables = demands if isinstance(demands, Mapping) else {DEFAULT_RESOURCE: demands}
-        if len(tables) != 1:
-            raise ValueError(f"demands must name one resource, not {len(tables)}")
-        demand = {str(name): self._demand(name, table, counts) for name, table in tables.items()}
+        tables = _named_tables(demands)
+        demand = {name: self._demand(name, table, counts) for name, table in tables.items()}
         self._table = ModeTable(offsets(counts), duration, demand)
         self._machines = None if machines is None else whole("machines", machines, 1)
-        self._capacity = _limits("capacity", capacity, list(demand))
+        self._capacity, self._budget = limits_by_name(capacity, budget, list(demand))
         self._labels = None if labels is None else self._mode_labels(labels, counts)
+        self._links = links_of(after, self._names)
         self._check_values("duration", duration)
         for name, amounts in demand.items():
             self._check_values(f"amount of {name!r}", amounts)
         self._check_every_task_fits()
         self._derived: dict[object, Any] = {}
+
+    @classmethod
+    def from_tasks(
+        cls,
+        tasks: Mapping[str, Mode | Sequence[Mode]],
+        *,
+        machines: int | None = None,
+        capacity: Limit = None,
+        budget: Limit = None,
+        after: After | None = None,
+    ) -> Self:
+        """Build a problem from each task's name and its mode, or list of modes.
+
+        A mode is a mapping such as `{"duration": 3, "crew": 2}`. A resource that
+        it leaves out is 0, and a "mode" entry is its label.
+        """
+        tables = tables_of(tasks, capacity, budget)
+        return cls(**tables, machines=machines, capacity=capacity, budget=budget, after=after)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -94,6 +117,16 @@ class Problem:
         return dict(self._capacity)
 
     @property
+    def budget(self) -> dict[str, float]:
+        """The amount of each resource that is used up, by name."""
+        return dict(self._budget)
+
+    @property
+    def after(self) -> tuple[tuple[int, ...], ...]:
+        """For each task, the indices of those that must finish first."""
+        return self._links.predecessors
+
+    @property
     def durations(self) -> tuple[Reals, ...]:
         """For each task, the duration of each mode."""
         return self._table.by_task(self._table.duration)
@@ -106,7 +139,7 @@ class Problem:
     def __repr__(self) -> str:
         return (
             f"<Problem: {len(self._names)} tasks, {len(self._table.duration)} modes, "
-            f"machines={self._machines}, capacity={self._capacity}>"
+            f"machines={self._machines}, capacity={self._capacity}, budget={self._budget}>"
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -175,16 +208,12 @@ def _task_names(names: Iterable[str] | None, tasks: int) -> tuple[str, ...]:
     return texts
 
 
-def _limits(
-    what: str, limits: float | Mapping[str, float] | None, resources: list[str]
-) -> dict[str, float]:
-    if limits is None:
-        raise ValueError(f"{resources[0]!r} needs a {what}")
-    if not isinstance(limits, Mapping):
-        return {resources[0]: real(what, limits, LARGEST_VALUE)}
-    if list(limits) != resources:
-        raise ValueError(f"{what} names {list(limits)}, but the demands are for {resources}")
-    return {
-        name: real(f"the {what} of {name!r}", limit, LARGEST_VALUE)
-        for name, limit in limits.items()
-    }
+def _named_tables(demands: Table | Mapping[str, Table] | None) -> Mapping[str, Table]:
+    if not isinstance(demands, Mapping):
+        return {} if demands is None else {DEFAULT_RESOURCE: demands}
+    if len(demands) > MAX_RESOURCES:
+        raise ValueError(f"demands has {len(demands):,} resources; the limit is {MAX_RESOURCES}")
+    for name in demands:
+        if not isinstance(name, str):
+            raise ValueError(f"a resource's name must be text, not {name!r}")
+    return demands

@@ -11,6 +11,7 @@ from dea._check import InvalidSchedule, check
 from dea._history import History
 from dea._model import Model
 from dea._problem import Problem
+from dea._project import Project
 from dea._schedule import Schedule, complete, to_rows
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -22,12 +23,14 @@ class Result:
 
     Attributes:
         status: "optimal" if the makespan meets the lower bound, else "feasible".
+            Without a schedule, "infeasible" if none can exist, else "unknown".
         makespan: When the last task ends.
         lower_bound: No schedule ends earlier than this.
         evaluations: How many candidates had their fitness computed.
         seconds: The time taken, set-up included.
         seed: The seed that was given or drawn.
         islands: How many populations searched. With the seed, it repeats the run.
+        over_budget: Without a schedule, the names of the budgets at fault.
     """
 
     status: Status
@@ -37,6 +40,7 @@ class Result:
     seconds: float = field(compare=False)
     seed: int
     islands: int = 1
+    over_budget: tuple[str, ...] = ()
     schedule: Schedule | None = field(repr=False)
     history: History = field(repr=False)
     problem: Problem = field(repr=False, compare=False)
@@ -59,6 +63,7 @@ class Result:
             "seconds": self.seconds,
             "seed": self.seed,
             "islands": self.islands,
+            "over_budget": list(self.over_budget),
             "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
         }
 
@@ -67,6 +72,10 @@ def outcome(
     problem: Problem, model: Model, bound: float, rows: Genes, starts: Reals
 ) -> dict[str, Any]:
     """The fields of a `Result` that follow from a decoded list, once the checker has passed it."""
+    if isinstance(model, Project):
+        over = model.cost[rows].sum(axis=0) > model.budgets
+        if over.any():
+            return no_schedule(problem, "unknown", bound, model.with_budgets(over).budget_names)
     by_task = np.argsort(model.task_of[rows])
     schedule = complete(problem, starts[by_task], model.source_mode[rows[by_task]])
     try:
@@ -79,5 +88,18 @@ def outcome(
         "makespan": makespan,
         "lower_bound": makespan if optimal else bound,
         "schedule": schedule,
+        "problem": problem,
+    }
+
+
+def no_schedule(
+    problem: Problem, status: Status, bound: float, over_budget: tuple[str, ...]
+) -> dict[str, Any]:
+    return {
+        "status": status,
+        "makespan": None,
+        "lower_bound": bound,
+        "over_budget": over_budget,
+        "schedule": None,
         "problem": problem,
     }

@@ -12,9 +12,9 @@ from dea._history import merged_history
 from dea._island import Island
 from dea._limits import checked_limits, checked_seed
 from dea._paper_policy import PAPER_BUDGET
-from dea._parts import parts_of
+from dea._prepare import parts_of
 from dea._problem import Problem
-from dea._result import Result, outcome
+from dea._result import Result, no_schedule, outcome
 from dea._validate import MAX_EVALUATIONS, MAX_ISLANDS, instance_of, whole
 
 # Islands meet after each round, to see whether one has met the bound. Rounds are
@@ -57,6 +57,8 @@ class Search:
                 self._run_round(pool, workers)
 
     def _done(self) -> bool:
+        if self._parts.too_small:
+            return True
         meters = [island.meter for island in self._islands]
         return any(meter.solved for meter in meters) or all(meter.spent() for meter in meters)
 
@@ -102,10 +104,15 @@ class Search:
 
     def result(self) -> Result:
         islands = [island for island in self._islands if island.meter.used]
-        best = min((island.engine for island in islands), key=lambda engine: engine.best_fitness)
-        rows, starts = np.asarray(best.best_list), np.asarray(best.best_start)
+        parts = self._parts
+        if parts.too_small:
+            found = no_schedule(self._problem, "infeasible", parts.bound, parts.too_small)
+        else:
+            best = min((i.engine for i in islands), key=lambda engine: engine.best_fitness)
+            rows, starts = np.asarray(best.best_list), np.asarray(best.best_start)
+            found = outcome(self._problem, parts.model, parts.bound, rows, starts)
         return Result(
-            **outcome(self._problem, self._parts.model, self._parts.bound, rows, starts),
+            **found,
             evaluations=sum(island.meter.used for island in islands),
             seed=self._seed,
             islands=len(self._islands),

@@ -98,7 +98,7 @@ def _levels(model: Model, ideal: Integers) -> Reals:
 def _distinct(values: Reals) -> Reals:
     # np.unique would import numpy.ma, which takes longer than a small solve.
     values = np.sort(values)
-    return values[np.append(True, values[1:] > values[:-1])]
+    return np.asarray(values[np.append(True, values[1:] > values[:-1])])
 
 
 def _best_by_level(model: Model, amounts: Reals) -> tuple[Genes, Reals]:

@@ -1,8 +1,9 @@
-"""Amounts as whole numbers, so that the decoders add and compare them exactly."""
+"""Amounts and times as whole numbers, so that the decoders add and compare them exactly."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dea._arrays import Integers, Reals
 
@@ -35,3 +36,38 @@ def to_units(amounts: Reals, limit: float) -> tuple[Reals, float]:
         return (whole[1:] // unit).astype(np.float64), float(whole[0] // unit)
     shift = EXACT_BITS - math.frexp(limit)[1]
     return np.floor(np.ldexp(amounts, shift)), math.floor(math.ldexp(limit, shift)) + 1.0
+
+
+def common_unit(durations: Reals) -> float | None:
+    """The longest time of which all durations are multiples, but for rounding, if there is one."""
+    positive = durations[durations > 0]
+    if not len(positive):
+        return 1.0
+    if grid := decimal_grid(positive):
+        return int(np.gcd.reduce(grid[0])) / grid[1]
+    if positive.max() > 1e6 * positive.min():
+        return None
+    ratios = positive / positive.min()
+
+    def are_whole(values: Reals) -> NDArray[np.bool_]:
+        return np.abs(values - np.rint(values)) <= 1e-14 * values
+
+    divisors = np.arange(1.0, 1001)
+    for divisor in divisors[are_whole(divisors[:, None] * ratios[:32]).all(axis=1)][:16]:
+        if are_whole(divisor * ratios).all():
+            return float(positive.min() / divisor)
+    return None
+
+
+def to_ticks(durations: Reals, horizon: float, bits: int) -> tuple[Integers, float, bool]:
+    """Return whole durations that keep `horizon` within `bits`, their unit, and if that is exact.
+
+    With whole times, tasks that should end together do, and a gap of just the
+    right length is never missed by rounding.
+    """
+    tick = common_unit(durations)
+    if tick is None or horizon >= tick * 2**bits:
+        tick = max(math.ldexp(1, math.frexp(horizon)[1] - bits), math.ulp(0))
+    ticks = np.maximum(np.rint(durations / tick), durations > 0)
+    exact = tick.is_integer() and horizon < 2**EXACT_BITS and (ticks * tick == durations).all()
+    return ticks.astype(np.int64), tick, bool(exact)

@@ -7,10 +7,14 @@ from numbers import Integral, Real
 # Far above real use, and low enough that sizes fit the kernels' 32-bit genes.
 MAX_TASKS = 100_000
 MAX_MODES = 10_000_000
+MAX_LINKS = 10_000_000
+MAX_RESOURCES = 256
 MAX_POPULATION = 1_000_000
 MAX_ISLANDS = 1024
 MAX_GENES = 100_000_000
 MAX_EVALUATIONS = 2**62
+# Sums and products of times and amounts must stay finite.
+LARGEST_VALUE = 1e100
 
 
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:

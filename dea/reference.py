@@ -6,16 +6,18 @@ policy and the checker with `dea.solve`, and none of the search.
 
 import math
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Sequence
 from heapq import heappop, heappush
-from operator import attrgetter
+from operator import attrgetter, gt, sub
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
-from dea._adaptive import crossover_rates
-from dea._bounds import lower_bound
+from dea._adaptive import AdaptivePolicy
+from dea._bounds import lower_bound, plain_bound
+from dea._budgets import OVER_BUDGET
 from dea._config import Config
 from dea._history import merged_history
 from dea._limits import Limits, check_memory, checked_limits, checked_seed
@@ -23,6 +25,7 @@ from dea._model import Model, model_of
 from dea._paper_policy import PAPER_BUDGET, PaperPolicy
 from dea._policy import Statistics
 from dea._problem import Problem
+from dea._project import Project, is_project, project_of
 from dea._result import Result, outcome
 from dea._validate import MAX_EVALUATIONS, instance_of
 
@@ -51,7 +54,7 @@ class _Operators:
         self.last_modes = [len(modes) - 1 for modes in self.table]
         self.machines, self.capacity = model.machine_limit, model.capacity
         self.config, self.random = config, random
-        self.rates = crossover_rates(config, model.tasks)
+        self.rates = AdaptivePolicy.crossover_rates(config, model.tasks)
 
     def decode(self, keys: Sequence[float], modes: list[int]) -> _Individual:
         """Rank tasks by key, and start each as soon as a machine and its amount are free."""
@@ -128,6 +131,52 @@ class _Operators:
         return clones
 
 
+class _ProjectOperators(_Operators):
+    """The same steps, with a decoder for precedence, several resources and budgets."""
+
+    def __init__(self, project: Project, config: Config, random: Callable[[], float]) -> None:
+        super().__init__(project, config, random)
+        self.first, self.predecessors = project.first.tolist(), project.links.predecessors
+        self.needs, self.capacities = project.need.tolist(), project.capacities.tolist()
+        self.budgets = list(zip(project.cost.T.tolist(), project.budgets.tolist(), strict=True))
+
+    def decode(self, keys: Sequence[float], modes: list[int]) -> _Individual:
+        """Take the first task whose predecessors are placed, and put it in the first gap."""
+        waiting = sorted(self.tasks, key=keys.__getitem__)
+        positions, starts = waiting[:], []
+        order: list[int] = []
+        finishes: dict[int, float] = {}
+        # `free[i]` is what is free from `times[i]` to `times[i + 1]`.
+        times, free = [0.0, math.inf], [self.capacities]
+        while waiting:
+            task = next(t for t in waiting if all(map(finishes.__contains__, self.predecessors[t])))
+            waiting.remove(task)
+            duration = self.table[task][modes[task]][0]
+            need = self.needs[self.first[task] + modes[task]]
+            start = max(map(finishes.__getitem__, self.predecessors[task]), default=0.0)
+            begin = end = bisect_left(times, start)
+            while times[end] < start + duration:
+                end += 1
+                if any(map(gt, need, free[end - 1])):
+                    begin, start = end, times[end]
+            if times[end] > start + duration:
+                times.insert(end, start + duration)
+                free.insert(end, free[end - 1])
+            free[begin:end] = [list(map(sub, left, need)) for left in free[begin:end]]
+            positions[task], finishes[task] = len(order), start + duration
+            order.append(task)
+            starts.append(start)
+        excess = self.excess([first + mode for first, mode in zip(self.first, modes, strict=False)])
+        fitness = OVER_BUDGET * (1 + excess) if excess else times[-2]
+        return _Individual(fitness, positions, modes, order, starts)
+
+    def excess(self, rows: list[int]) -> float:
+        return sum(
+            max(0.0, sum(map(costs.__getitem__, rows)) - budget) * (1 / max(budget, 1.0))
+            for costs, budget in self.budgets
+        )
+
+
 def _select(pool: list[_Individual], size: int) -> list[_Individual]:
     return sorted(pool, key=_fitness)[:size]
 
@@ -165,10 +214,9 @@ def _evolve(
 
         done = used >= budget or time.monotonic() >= deadline
         if done or generation % spacing == 0:
-            fitness = list(map(_fitness, population))
-            history.append(
-                (used, min(fitness), sum(fitness) / len(fitness), len(fitness), replaced)
-            )
+            scores = [member.fitness for member in population if member.fitness < OVER_BUDGET]
+            mean = sum(scores) / len(scores) if scores else math.inf
+            history.append((used, min(scores, default=math.inf), mean, len(population), replaced))
         if done:
             return min(population, key=_fitness), history
         if len(history) == _HISTORY_ROWS:
@@ -197,12 +245,18 @@ def solve(
         raise ValueError("the reference runs only the paper's algorithm: use Config.paper()")
     seed = checked_seed(seed)
     limits = checked_limits(max_evaluations, time_limit, PAPER_BUDGET)
-    model = model_of(problem)
-    operators = _Operators(model, config, Random(seed).random)
+    model: Model
+    operators: _Operators
+    if is_project(problem):
+        model = project_of(problem)
+        operators, bound = _ProjectOperators(model, config, Random(seed).random), plain_bound(model)
+    else:
+        model = model_of(problem)
+        operators, bound = _Operators(model, config, Random(seed).random), lower_bound(model)
     best, history = _evolve(operators, limits, began + (limits.time_limit or math.inf))
     rows = (model.first[:-1] + best.modes)[best.order]
     return Result(
-        **outcome(problem, model, lower_bound(model), rows, np.array(best.starts)),
+        **outcome(problem, model, bound, rows, np.array(best.starts)),
         evaluations=int(history[-1][0]),
         seed=seed,
         history=merged_history([np.array(history)]),

@@ -9,6 +9,9 @@ import dea
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples" / "render-farm.csv"
+PROJECT = ROOT / "examples" / "workshop.csv"
+PROJECT_FLAGS = ("--capacity", "crew=6", "--capacity", "crane=1", "--budget", "cost=150")
+FIXTURES = ROOT / "tests" / "fixtures"
 EXAMPLE_FLAGS = ("--machines", 3, "--capacity", 24)
 
 
@@ -19,6 +22,30 @@ def random_problem(seed, tasks, machines=None, most_modes=4, capacity=10):
     durations = [rng.integers(0, 12, count) / 4 for count in counts]
     demands = [rng.integers(0, capacity + 1, count) for count in counts]
     return dea.Problem(durations, demands, machines=machines, capacity=capacity)
+
+
+def random_project(seed, tasks, most_modes=3, resources=2, budgets=2, unit=1, tightness=0.5):
+    """Tasks out of order, with zero durations, and budgets that may be out of reach."""
+    rng = np.random.default_rng(seed)
+    counts = rng.integers(1, most_modes + 1, tasks)
+    shared = [f"r{index}" for index in range(resources)]
+    spent = [f"b{index}" for index in range(budgets)]
+    demands = {name: [rng.integers(0, 8, count) for count in counts] for name in shared + spent}
+    rank = rng.permutation(tasks)
+    density = rng.choice([0, 1.5, 4]) / tasks
+    return dea.Problem(
+        [rng.integers(0, 9, count) * unit for count in counts],
+        demands,
+        machines=rng.choice([None, None, 2, 3]),
+        capacity={name: rng.integers(7, 14) for name in shared},
+        budget={
+            name: int(
+                sum(tightness * own.min() + (1 - tightness) * own.max() for own in demands[name])
+            )
+            for name in spent
+        },
+        after=[np.flatnonzero((rank < own) & (rng.random(tasks) < density)) for own in rank],
+    )
 
 
 def random_lists(model, count, seed):
@@ -32,16 +59,24 @@ def brute_force(problem):
     tasks = range(len(problem.names))
     limits = [problem.machines or len(tasks), *problem.capacity.values()]
     durations, demands = problem.durations, problem.demands
+    orders = [
+        order
+        for order in permutations(tasks)
+        if all(set(problem.after[task]) <= set(order[:place]) for place, task in enumerate(order))
+    ]
     best = np.inf
     for modes in product(*(range(len(row)) for row in durations)):
+        taken = {name: [table[t][modes[t]] for t in tasks] for name, table in demands.items()}
+        if any(sum(taken[name]) > budget for name, budget in problem.budget.items()):
+            continue
         length = [durations[task][modes[task]] for task in tasks]
-        use = [[1, *(table[t][modes[t]] for table in demands.values())] for t in tasks]
-        for order in permutations(tasks):
-            best = min(best, _serial_makespan(order, length, use, limits))
+        use = [[1, *(taken[name][task] for name in problem.capacity)] for task in tasks]
+        for order in orders:
+            best = min(best, _serial_makespan(order, length, use, limits, problem.after))
     return best
 
 
-def _serial_makespan(order, length, use, limits):
+def _serial_makespan(order, length, use, limits, after):
     spans = {}
 
     def fits(task, moment):
@@ -49,7 +84,8 @@ def _serial_makespan(order, length, use, limits):
         return all(sum(use[t][r] for t in running) <= limit for r, limit in enumerate(limits))
 
     for task in order:
-        for start in sorted({0, *(end for _, end in spans.values())}):
+        ready = max((spans[earlier][1] for earlier in after[task]), default=0)
+        for start in sorted({ready, *(end for _, end in spans.values() if end > ready)}):
             end = start + length[task]
             moments = [start, *(begin for begin, _ in spans.values() if start < begin < end)]
             if end == start or all(fits(task, moment) for moment in moments):

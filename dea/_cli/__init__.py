@@ -1,11 +1,10 @@
 """The `dea` command."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 
 from dea._cli import check, generate, solve
-from dea._cli.terminal import printable
+from dea._cli.terminal import complain
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return int(options.run(options))
     except (ValueError, OSError) as error:
-        print(f"dea: {printable(str(error))}", file=sys.stderr)
+        complain(error)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -12,18 +12,27 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--machines", type=int, metavar="M", help="most tasks at once (default: any number)"
     )
-    group.add_argument(
-        "--capacity",
-        type=_named_amount,
-        action="append",
-        default=[],
-        metavar="[NAME=]AMOUNT",
-        help="make a column a shared resource with this capacity",
-    )
+    for flag, text in (
+        ("--capacity", "make a column a shared resource, which tasks hold while they run"),
+        ("--budget", "make a column a resource that is used up"),
+    ):
+        group.add_argument(
+            flag,
+            type=_named_amount,
+            action="append",
+            default=[],
+            metavar="[NAME=]AMOUNT",
+            help=text,
+        )
 
 
 def read_problem(path: Path, options: argparse.Namespace) -> Problem:
-    return read(path, machines=options.machines, capacity=_limits("--capacity", options.capacity))
+    return read(
+        path,
+        machines=options.machines,
+        capacity=_limits("--capacity", options.capacity),
+        budget=_limits("--budget", options.budget),
+    )
 
 
 def _named_amount(text: str) -> tuple[str, float]:

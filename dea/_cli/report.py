@@ -1,9 +1,11 @@
 """A result as people read it."""
 
+from pathlib import Path
+
 import numpy as np
 
 from dea._arrays import Reals
-from dea._cli.terminal import number, table
+from dea._cli.terminal import number, printable, table
 from dea._core import vector_path
 from dea._problem import Problem
 from dea._result import Result
@@ -11,19 +13,53 @@ from dea._schedule import Schedule
 
 
 def describe(result: Result, timed: bool) -> str:
-    assert result.makespan is not None
-    assert result.schedule is not None
-    lines = [
-        f"makespan     {number(result.makespan)}",
-        f"lower bound  {number(result.lower_bound)}",
-        f"gap          {result.gap:.2%}",
-        f"status       {result.status}",
+    search = [
         f"search       {result.evaluations:,} evaluations in {result.seconds:.2f} s "
         f"on the {vector_path()} path",
         f"to repeat    add --seed {result.seed} --islands {result.islands}"
         + (" (under --time-limit, only roughly)" if timed else ""),
     ]
-    return "\n".join([*lines, "", _schedule_table(result.problem, result.schedule)])
+    if result.makespan is None or result.schedule is None:
+        lines = [f"status       {result.status}", f"cause        {_cause(result)}"]
+        return "\n".join(lines + search * (result.status == "unknown"))
+    lines = [
+        f"makespan     {number(result.makespan)}",
+        f"lower bound  {number(result.lower_bound)}",
+        f"gap          {result.gap:.2%}",
+        f"status       {result.status}",
+    ]
+    return "\n".join([*lines, *search, "", _schedule_table(result.problem, result.schedule)])
+
+
+def _cause(result: Result) -> str:
+    budgets = [f"{name!r} ({number(result.problem.budget[name])})" for name in result.over_budget]
+    named = f"the budget{'s' * (len(budgets) > 1)} of {' and '.join(budgets)}"
+    if result.status == "infeasible":
+        return printable(f"no choice of modes keeps {named}")
+    return printable(f"the search found no choice of modes that keeps {named}")
+
+
+class Summary:
+    """A row for each of many files, which can be printed as soon as the file is done."""
+
+    def __init__(self, paths: list[Path]) -> None:
+        self.width = max(len(printable(str(path))) for path in ["file", *paths])
+
+    def header(self) -> str:
+        return self._line("file", "status", "makespan", "bound", "gap", "seconds", "seed")
+
+    def row(self, path: Path, result: Result | None) -> str:
+        if result is None:
+            return self._line(str(path), "error")
+        if result.makespan is None:
+            return f"{self._line(str(path), result.status):{self.width + 12}}  {_cause(result)}"
+        figures = number(result.makespan), number(result.lower_bound), f"{result.gap:.2%}"
+        run = f"{result.seconds:.2f}", str(result.seed)
+        return self._line(str(path), result.status, *figures, *run)
+
+    def _line(self, file: str, status: str, *figures: str) -> str:
+        cells = [f"{printable(file):{self.width}}", f"{status:10}", *(f"{f:>11}" for f in figures)]
+        return "  ".join(cells).rstrip()
 
 
 def _schedule_table(problem: Problem, schedule: Schedule) -> str:

@@ -5,14 +5,16 @@ import json
 from pathlib import Path
 
 from dea._cli.options import add_problem_options, read_problem
-from dea._cli.report import describe
+from dea._cli.report import Summary, describe
+from dea._cli.terminal import complain
 from dea._config import Config
 from dea._limits import available_cores
+from dea._result import Result
 from dea._search import solve
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the problem")
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="one problem or many")
     add_problem_options(parser)
     add = parser.add_argument_group("the search").add_argument
     add("--evaluations", type=int, metavar="N", help="stop after N evaluations")
@@ -28,20 +30,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if len(options.files) > 1:
+        return _solve_many(options)
+    result = _solve(options.files[0], options)
+    timed = options.time_limit is not None
+    print(json.dumps(result.to_dict()) if options.json else describe(result, timed))
+    return int(result.schedule is None)
+
+
+def _solve_many(options: argparse.Namespace) -> int:
+    summary, status = Summary(options.files), 0
+    if not options.json:
+        print(summary.header())
+    for path in options.files:
+        try:
+            result = _solve(path, options)
+            facts, status = result.to_dict(), max(status, int(result.schedule is None))
+        except (ValueError, OSError) as error:
+            complain(error)
+            result, facts, status = None, {"status": "error", "error": str(error)}, 2
+        line = (
+            json.dumps({"file": str(path)} | facts) if options.json else summary.row(path, result)
+        )
+        print(line, flush=True)
+    return status
+
+
+def _solve(path: Path, options: argparse.Namespace) -> Result:
     given = {name: getattr(options, name) for name in ("population", "declone_every", "islands")}
     make_config = Config.paper if options.preset == "paper" else Config
     config = make_config(**{name: value for name, value in given.items() if value is not None})
-    result = solve(
-        read_problem(options.file, options),
+    return solve(
+        read_problem(path, options),
         seed=options.seed,
         max_evaluations=options.evaluations,
         time_limit=options.time_limit,
         workers=available_cores() if options.workers is None else options.workers,
         config=config,
     )
-    print(
-        json.dumps(result.to_dict())
-        if options.json
-        else describe(result, options.time_limit is not None)
-    )
-    return 0

@@ -1,5 +1,6 @@
 """Text, numbers and tables for a terminal."""
 
+import sys
 import unicodedata
 from collections.abc import Sequence
 
@@ -7,6 +8,12 @@ from collections.abc import Sequence
 def printable(text: str) -> str:
     """Spell out control characters, so that users' text cannot steer the terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def complain(error: Exception | str) -> None:
+    if isinstance(error, OSError) and error.filename is not None:
+        error = f"{error.filename}: {error.strerror}"
+    print(f"dea: {printable(str(error))}", file=sys.stderr)
 
 
 def number(value: float) -> str:

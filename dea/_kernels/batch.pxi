@@ -1,5 +1,9 @@
 # The candidates being made and scored: few enough to stay in the cache.
 
+# The fitness of a list that is over budget: this, times one plus its excess.
+cdef double OVER_BUDGET = 1e200
+
+
 @cython.final
 cdef class Batch:
     """Lists of rows, one in each lane. A vector holds one position of several lists."""

@@ -140,10 +140,14 @@ cdef class Engine:
             self.best_list[position] = self.batch.lists[position, lane]
             self.best_start[position] = self.batch.start[position, lane]
 
+    cpdef double best_score(self) noexcept nogil:
+        """The best fitness within budget."""
+        return self.best_fitness if self.best_fitness < OVER_BUDGET else INFINITY
+
     cdef void record(self) noexcept nogil:
         cdef double* row = self.recorder.new_row()
         row[0] = self.meter.used
-        row[1] = self.best_fitness
+        row[1] = self.best_score()
         row[2] = self.population.mean()
         row[3] = self.population.size
         row[4] = self.clones

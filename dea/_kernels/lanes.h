@@ -74,6 +74,7 @@ OP Reals times(Reals a, Reals b) { return _mm256_mul_pd(a, b); }
 OP Reals lower(Reals a, Reals b) { return _mm256_min_pd(a, b); }
 OP Reals higher(Reals a, Reals b) { return _mm256_max_pd(a, b); }
 OP Mask less(Reals a, Reals b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
+OP int any_of(Mask m) { return _mm256_movemask_pd(m); }
 OP Reals choose(Mask m, Reals a, Reals b) { return _mm256_blendv_pd(b, a, m); }
 OP Reals or_zero(Mask m, Reals a) { return _mm256_and_pd(m, a); }
 
@@ -152,6 +153,7 @@ OP Reals times(Reals a, Reals b) EACH(Reals, a.v[i] * b.v[i])
 OP Reals lower(Reals a, Reals b) EACH(Reals, a.v[i] < b.v[i] ? a.v[i] : b.v[i])
 OP Reals higher(Reals a, Reals b) EACH(Reals, a.v[i] > b.v[i] ? a.v[i] : b.v[i])
 OP Mask less(Reals a, Reals b) EACH(Mask, (uint64_t)0 - (a.v[i] < b.v[i]))
+OP int any_of(Mask m) { return (int)((m.v[0] | m.v[1] | m.v[2] | m.v[3]) & 1); }
 OP Reals choose(Mask m, Reals a, Reals b) { return reals_of(blend(m, bits_of(a), bits_of(b))); }
 OP Reals or_zero(Mask m, Reals a) { return choose(m, a, splat(0.0)); }
 

@@ -45,6 +45,7 @@ cdef extern from "lanes.h" nogil:
     Reals lower(Reals, Reals)
     Reals higher(Reals, Reals)
     Mask less(Reals, Reals)
+    int any_of(Mask)
     Reals choose(Mask, Reals, Reals)
     Reals or_zero(Mask, Reals)
     void store_truncated(int32_t*, Reals)

@@ -37,6 +37,7 @@ cdef class Population:
     cdef Modes modes
     cdef readonly Index size
     cdef Index next_free
+    cdef public bint trials_win_ties
     # The slots of the generation that is breeding, while `slots` gathers the next.
     cdef readonly int32_t[::1] parents
     cdef readonly int32_t[::1] slots
@@ -81,7 +82,7 @@ cdef class Population:
         self.next_free = self.size
 
     cpdef void select(self, Batch batch) noexcept nogil:
-        """Keep the best `size` of members and trials. A member wins a tie."""
+        """Keep the best `size` of members and trials."""
         cdef double* fitness = &self.fitness[0]
         cdef int32_t* slots = &self.slots[0]
         cdef int32_t* hopefuls = &batch.marked[0]
@@ -90,10 +91,10 @@ cdef class Population:
         cdef Index count = 0, lane, i
         for lane in range(batch.count):
             hopefuls[count] = <int32_t>lane
-            count += scores[lane] < fitness[0]
+            count += scores[lane] <= fitness[0]
         for i in range(count):
             lane = hopefuls[i]
-            if scores[lane] < fitness[0]:
+            if scores[lane] < fitness[0] or (self.trials_win_ties and scores[lane] == fitness[0]):
                 # The loser may yet be a parent, so its slot rests until the next generation.
                 slot, slots[self.next_free] = slots[self.next_free], slots[0]
                 self.next_free += 1
@@ -140,8 +141,11 @@ cdef class Population:
             late_starts[position - half] = starts[(position - half) * pitch]
 
     cpdef double mean(self) noexcept nogil:
+        """The mean fitness of the members that are within budget."""
         cdef double total = 0
-        cdef Index member
+        cdef Index member, count = 0
         for member in range(self.size):
-            total += self.fitness[member]
-        return total / self.size if self.size else INFINITY
+            if self.fitness[member] < OVER_BUDGET:
+                total += self.fitness[member]
+                count += 1
+        return total / count if count else INFINITY

@@ -1,0 +1,152 @@
+"""A problem with precedence, budgets or several resources, prepared for search."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dea._arrays import Integers, Reals, offsets
+from dea._links import Links
+from dea._model import Model
+from dea._problem import Problem
+from dea._units import EXACT_BITS, to_ticks, to_units
+
+# Where tasks have very many modes, each is compared only with its neighbours in rank.
+MOST_COMPARISONS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Project(Model):
+    """A model whose `amount` is a mode's parts of all capacities and budgets, summed.
+
+    `need` and `cost` have a column for each shared resource and budget, in exact
+    units. The machines are one more shared resource.
+    """
+
+    links: Links
+    need: Reals
+    capacities: Reals
+    cost: Reals
+    budgets: Reals
+    budget_names: tuple[str, ...]
+
+    @property
+    def segment_bits(self) -> int:
+        return self.tasks.bit_length()
+
+    @cached_property
+    def ticks(self) -> tuple[Integers, float, bool]:
+        horizon = float(self.most(self.duration).sum())
+        return to_ticks(self.duration, horizon, min(EXACT_BITS, 60 - self.segment_bits))
+
+    @cached_property
+    def loads(self) -> Reals:
+        """For how long each mode would keep the whole of each shared resource busy."""
+        return self.duration[:, None] * self.need / np.maximum(self.capacities, 1)
+
+    def least(self, table: Reals) -> Reals:
+        return np.minimum.reduceat(table, self.first[:-1])
+
+    def most(self, table: Reals) -> Reals:
+        return np.maximum.reduceat(table, self.first[:-1])
+
+    def cheapest(self, price: Reals) -> Integers:
+        """Each task's first row of least price."""
+        rows = np.flatnonzero(price == self.least(price)[self.task_of])
+        return rows[np.searchsorted(rows, self.first[:-1])]
+
+    def only(self, rows: Integers) -> Self:
+        return replace(super().only(rows), need=self.need[rows], cost=self.cost[rows])
+
+    def with_budgets(self, kept: NDArray[np.bool_]) -> Self:
+        names = tuple(name for name, keep in zip(self.budget_names, kept, strict=True) if keep)
+        return replace(
+            self, cost=self.cost[:, kept], budgets=self.budgets[kept], budget_names=names
+        )
+
+
+def is_project(problem: Problem) -> bool:
+    return any(problem.after) or bool(problem.budget) or len(problem.capacity) > 1
+
+
+def project_of(problem: Problem) -> Project:
+    return problem._derive("project", lambda: _build(problem))
+
+
+def _build(problem: Problem) -> Project:
+    table, tasks = problem._table, len(problem.names)
+    rows = np.flatnonzero(problem._usable())
+    task_of = np.repeat(np.arange(tasks, dtype=np.int32), np.diff(table.first))[rows]
+    duration = table.duration[rows]
+    shared = [(table.demand[name][rows], limit) for name, limit in problem.capacity.items()]
+    if problem.machines is not None:
+        shared.append((np.ones(len(rows)), min(problem.machines, tasks)))
+    need, capacities = _in_units(
+        [(use * (duration > 0), limit) for use, limit in shared], len(rows)
+    )
+    spending = [(table.demand[name][rows], limit) for name, limit in problem.budget.items()]
+    cost, budgets = _in_units(spending, len(rows))
+    parts = np.hstack((need / np.maximum(capacities, 1), cost / np.maximum(budgets, 1)))
+    amount = parts.sum(axis=1)
+    unranked = Project(
+        first=offsets(np.bincount(task_of)),
+        task_of=task_of,
+        source_mode=rows - table.first[task_of],
+        duration=duration,
+        amount=amount,
+        capacity=np.inf,
+        machine_limit=min(problem.machines or tasks, tasks),
+        links=problem._links,
+        need=need,
+        capacities=capacities,
+        cost=cost,
+        budgets=budgets,
+        budget_names=tuple(problem.budget),
+    )
+    return unranked.only(np.lexsort((*parts.T, duration, amount, task_of)))
+
+
+def _in_units(columns: list[tuple[Reals, float]], rows: int) -> tuple[Reals, Reals]:
+    table, limits = np.empty((rows, len(columns))), np.empty(len(columns))
+    for index, (amounts, limit) in enumerate(columns):
+        fits = amounts <= limit
+        table[:, index], limits[index] = to_units(amounts * fits, limit)
+        table[~fits, index] = limits[index] + 1
+    return table, limits
+
+
+def reduced_project(project: Project) -> Project:
+    """Drop what no least makespan needs, until nothing more can go (Sprecher et al., 1997)."""
+    while True:
+        project = _without_idle_resources(project)
+        kept = _affordable(project) & ~_dominated(project)
+        # A task without an affordable mode is for the proof of infeasibility to report.
+        if kept.all() or not np.logical_or.reduceat(kept, project.first[:-1]).all():
+            return project
+        project = project.only(np.flatnonzero(kept))
+
+
+def _without_idle_resources(project: Project) -> Project:
+    busy = project.most(project.need).sum(axis=0) > project.capacities
+    project = replace(project, need=project.need[:, busy], capacities=project.capacities[busy])
+    return project.with_budgets(project.most(project.cost).sum(axis=0) > project.budgets)
+
+
+def _affordable(project: Project) -> NDArray[np.bool_]:
+    least = project.least(project.cost)
+    spare = project.budgets - least.sum(axis=0)
+    return np.asarray((project.cost - least[project.task_of] <= spare).all(axis=1))
+
+
+def _dominated(project: Project) -> NDArray[np.bool_]:
+    """Which modes take no less of anything than another. Of equal ones, the first stays."""
+    table = np.vstack((project.duration, project.need.T, project.cost.T))
+    dominated = np.zeros(len(project.duration), bool)
+    for apart in range(1, min(np.diff(project.first).max(), 2 + MOST_COMPARISONS // table.size)):
+        same_task = project.task_of[apart:] == project.task_of[:-apart]
+        later = same_task & (table[:, :-apart] <= table[:, apart:]).all(axis=0)
+        dominated[apart:] |= later
+        dominated[:-apart] |= same_task & ~later & (table[:, apart:] <= table[:, :-apart]).all(0)
+    return dominated
