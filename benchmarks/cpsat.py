@@ -50,7 +50,7 @@ def solve(problem: dea.Problem, seconds: float, seed: int, workers: int) -> dea.
         rows = np.flatnonzero([solver.boolean_value(pick) for pick in sat.chosen])
     if whole:
         return dea.Schedule(starts, model.source_mode[rows])
-    return _decoded(problem, rows, starts.argsort(kind="stable"))
+    return dea.Decoder(problem)(starts.argsort(kind="stable"), model.source_mode[rows]).schedule()
 
 
 class _Formulation:
@@ -123,11 +123,3 @@ def _greedy(model: Model, durations: np.ndarray) -> tuple[np.ndarray, np.ndarray
         starts[task] = now
         running = sorted([*running, (now + durations[rows[task]], amount)])
     return starts, rows
-
-
-def _decoded(problem: dea.Problem, rows: np.ndarray, order: np.ndarray) -> dea.Schedule:
-    parts = parts_of(problem, reduced=True)
-    batch = parts.kernels.Batch(parts.modes, 1)
-    batch.load(rows[order][None])
-    parts.decoder(dea.Config.paper())(batch)
-    return dea.Schedule(np.array(batch.start[:, 0])[order.argsort()], parts.model.source_mode[rows])

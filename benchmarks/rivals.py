@@ -18,27 +18,24 @@ class RandomKeys:
     """Scores vectors in [0, 1], a key and then a mode for each task, by dea's compiled decoder."""
 
     def __init__(self, problem: dea.Problem) -> None:
-        self.parts = parts_of(problem, reduced=True)
-        self.decoder = self.parts.decoder(dea.Config.paper())
-        self.batch = self.parts.kernels.Batch(self.parts.modes, 64)
-        self.size = 2 * len(problem.names)
+        # The rivals, too, are spared the dominated modes.
+        self.model = parts_of(problem, reduced=True).model
+        self.decoder, self.size = dea.Decoder(problem), 2 * len(problem.names)
+        self.horizon = sum(durations.max() for durations in problem.durations)
+
+    def decode(self, vectors: np.ndarray) -> dea.Decoded:
+        keys, picks = np.hsplit(vectors, 2)
+        first = self.model.first
+        rows = first[:-1] + (np.minimum(picks, 1 - 1e-9) * np.diff(first)).astype(int)
+        return self.decoder(keys.argsort(axis=1), self.model.source_mode[rows])
 
     def __call__(self, vectors: np.ndarray) -> np.ndarray:
-        keys, picks = np.hsplit(vectors, 2)
-        first = self.parts.model.first
-        rows = first[:-1] + (np.minimum(picks, 1 - 1e-9) * np.diff(first)).astype(int)
-        self.batch.load(np.take_along_axis(rows, keys.argsort(axis=1), axis=1))
-        self.decoder(self.batch)
-        return np.array(self.batch.fitness[: len(vectors)])
+        decoded = self.decode(vectors)
+        return np.where(decoded.excess > 0, self.horizon * (1 + decoded.excess), decoded.makespan)
 
     def schedule(self, vector: np.ndarray) -> dea.Schedule | None:
-        if self(vector[None])[0] >= 1e200:
-            return None
-        rows, model = np.array(self.batch.lists[:, 0]), self.parts.model
-        by_task = model.task_of[rows].argsort()
-        return dea.Schedule(
-            np.array(self.batch.start[:, 0])[by_task], model.source_mode[rows[by_task]]
-        )
+        decoded = self.decode(vector[None])
+        return None if decoded.excess[0] else decoded.schedule()
 
 
 # The best of seven pairs of size and crossover rate that were tried on paper54 and gpu-power.

@@ -15,6 +15,8 @@ WORK_PER_SECOND = 6e7
 # A generation does no more work than this, so that the search stays responsive.
 MOST_GENERATION_WORK = 1_500_000
 PLANS_PER_RUN = 64
+# Planning takes a trip to Python, which a very short run would feel.
+SHORTEST_PLAN_WORK = 20_000
 GENERATIONS_PER_RUN = 100
 PROJECT_GENERATIONS_PER_RUN = 25
 
@@ -52,7 +54,10 @@ class AdaptivePolicy:
 
     def plan(self, statistics: Statistics) -> Plan:
         expected = self.expected_evaluations(statistics)
-        lasts, restart = math.ceil(expected / PLANS_PER_RUN), False
+        lasts, restart = (
+            math.ceil(max(expected / PLANS_PER_RUN, SHORTEST_PLAN_WORK / self.work)),
+            False,
+        )
         if sizes := self.config._sizes():
             size, until_change = scheduled_size(sizes, statistics.evaluations)
             lasts = min(lasts, until_change)
@@ -109,3 +114,23 @@ class ProjectPolicy(AdaptivePolicy):
         )
         heat = 0.15 * 0.3**statistics.progress
         return max(4, math.ceil(steps)), heat * bound / statistics.tasks
+
+
+class ObjectivePolicy(AdaptivePolicy):
+    """For a user's objective, whose scale and cost are unknown."""
+
+    def size(self, statistics: Statistics, expected: float) -> int:
+        # Members walk side by side, one call for each step, so more of them cost little.
+        floor = min(max(round(expected / (100 * statistics.tasks)), 4), 64)
+        return max(floor, super().size(statistics, expected))
+
+    def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
+        steps, _ = super().effort(statistics, size, 0)
+        return steps, 0.3 * 0.05**statistics.progress
+
+    def expected_evaluations(self, statistics: Statistics) -> float:
+        expected = super().expected_evaluations(statistics)
+        if statistics.time_limit is None:
+            return expected
+        # Only the pace so far says how many calls the time will hold.
+        return min(expected, max(statistics.evaluations, 1) / max(statistics.progress, 1e-3))

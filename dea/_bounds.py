@@ -41,15 +41,14 @@ def area_bound(model: Model) -> tuple[float, float]:
     must fit under the makespan. Their sum is concave and piecewise linear in
     `w`, so crossing a rising and a falling tangent soon finds its peak.
     """
-    starts, counts = model.first[:-1], np.diff(model.first)
-    machine_area = areas(model, 0)
+    starts, machine_area = model.first[:-1], areas(model, 0)
     slopes = areas(model, 1) - machine_area
 
     def tangent(weight: float) -> tuple[float, float, float]:
-        mixed = machine_area + weight * slopes
-        least = np.minimum.reduceat(mixed, starts)
-        attained = np.where(mixed == least.repeat(counts), slopes, np.inf)
-        return float(least.sum()), weight, float(np.minimum.reduceat(attained, starts).sum())
+        mixed = machine_area + complex(weight, 1) * slopes
+        # Complex numbers compare by their real part first, so this finds each area with its slope.
+        least = np.minimum.reduceat(mixed, starts).sum()
+        return float(least.real), weight, float(least.imag)
 
     left, right = tangent(0.0), tangent(1.0)
     for _ in range(64):

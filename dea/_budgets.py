@@ -111,4 +111,4 @@ def _undominated(totals: Reals) -> Integers:
     order: Integers = np.lexsort(totals.T[::-1])
     totals = totals[order]
     earlier = np.minimum.accumulate(totals) if totals.shape[1] <= 2 else totals
-    return order[np.append(True, (totals[1:] < earlier[:-1]).any(axis=1))]
+    return order.compress(np.append(True, (totals[1:] < earlier[:-1]).any(axis=1)))

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dea._arrays import Integers, Reals
 from dea._problem import Problem
@@ -46,7 +47,7 @@ class _Checker:
         self.rows = self.chosen_rows()
         self.finish = self.finish_times()
         self.release = self.finish * (1 - TIME_TOLERANCE)
-        self.running = np.flatnonzero(self.release > self.start)
+        self.running = _where(self.release > self.start)
 
     def run(self) -> float:
         if any(self.problem.after):
@@ -70,19 +71,19 @@ class _Checker:
 
     def chosen_rows(self) -> Integers:
         first, mode = self.problem._table.first, self.schedule.mode
-        counts = np.diff(first)
+        counts = first[1:] - first[:-1]
         if len(mode) != len(counts):
             raise InvalidSchedule(f"the schedule has {len(mode)} tasks, the problem {len(counts)}")
-        for task in np.flatnonzero((mode < 0) | (mode >= counts)):
+        for task in _where((mode < 0) | (mode >= counts)):
             raise self.fault(task, f"there is no mode {mode[task] + 1} among its {counts[task]}")
         return first[:-1] + mode
 
     def finish_times(self) -> Reals:
-        for task in np.flatnonzero(~((self.start >= 0) & (self.start < math.inf))):
+        for task in _where(~((self.start >= 0) & (self.start < math.inf))):
             raise self.fault(task, "a start must be finite and not negative")
         finish = self.start + self.problem._table.duration[self.rows]
         if (stated := self.schedule.finish) is not None:
-            for task in np.flatnonzero(~(np.abs(stated - finish) <= TIME_TOLERANCE * finish)):
+            for task in _where(~(np.abs(stated - finish) <= TIME_TOLERANCE * finish)):
                 raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated[task]:.15g}")
         return finish
 
@@ -126,7 +127,7 @@ class _Checker:
                 raise self.fault(tasks[event - count], what, resource)
 
     def check_machines(self, machine: Integers, machines: int) -> None:
-        for task in np.flatnonzero((machine < 0) | (machine >= min(machines, 2**62))):
+        for task in _where((machine < 0) | (machine >= min(machines, 2**62))):
             what = f"there is no machine {machine[task] + 1} among the {machines}"
             raise self.fault(task, what, "machines")
         order = self.running[np.lexsort((self.start[self.running], machine[self.running]))]
@@ -135,6 +136,10 @@ class _Checker:
         for holder, task in zip(earlier[clash], later[clash], strict=True):
             what = f"machine {machine[task] + 1} still runs {self.problem.names[holder]!r}"
             raise self.fault(task, what, "machines")
+
+
+def _where(condition: NDArray[np.bool_]) -> Integers:
+    return condition.nonzero()[0]
 
 
 def _exact_amounts(amounts: Reals, limit: float) -> tuple[list[int], int, int]:

@@ -1,13 +1,21 @@
 """The settings of the search."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Self
 
-from dea._validate import MAX_EVALUATIONS, MAX_ISLANDS, MAX_POPULATION, one_of, real, whole
+from dea._policy import Policy
+from dea._validate import (
+    MAX_EVALUATIONS,
+    MAX_ISLANDS,
+    MAX_POPULATION,
+    MIN_POPULATION,
+    one_of,
+    real,
+    whole,
+)
 
-MIN_POPULATION = 3  # a mutant takes three distinct members
 MAX_SCALE = 100
 ADDITIONS = ("share_fitting", "constructed_starts", "local_improvement")
 _PAPER: dict[str, Any] = {
@@ -28,6 +36,7 @@ class Config:
             such as `{0: 100, 37_800: 1000}`. By default the size policy decides.
         declone_every: Evaluations between declonings, or 0 for none. By
             default the size policy decides.
+        policy: Your own size policy, in the place of the two settings above.
         scale: The factor `A` in the mutant `S0 + A·r·(S1 − S2)`.
         position_crossover: The chance that a position comes from the mutant.
         mode_crossover: The chance that a mode comes from the mutant.
@@ -43,6 +52,7 @@ class Config:
 
     population: int | Mapping[int, int] | None = None
     declone_every: int | None = None
+    policy: Policy | None = None
     scale: float = 1.5
     position_crossover: float | None = None
     mode_crossover: float | None = None
@@ -64,13 +74,18 @@ class Config:
         for name in ADDITIONS:
             if not isinstance(getattr(self, name), bool):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        if self.policy is not None:
+            if not callable(getattr(self.policy, "plan", None)):
+                raise TypeError(f"policy must have a method plan(statistics): {self.policy!r}")
+            if (self.population, self.declone_every) != (None, None):
+                raise ValueError("a policy decides population and declone_every: leave them out")
         self.__dict__["scale"] = real("scale", self.scale, MAX_SCALE, positive=True)
         for name, checked in _OPTIONAL.items():
             if getattr(self, name) is not None:
                 self.__dict__[name] = checked(name, getattr(self, name))
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(repr(replace(self, policy=None)))
 
     def _sizes(self) -> tuple[tuple[int, int], ...] | None:
         if isinstance(self.population, Mapping):

@@ -1,5 +1,6 @@
 # The classes below exist in each build of the kernels: reach them through `kernels()`.
 
+from collections.abc import Callable
 from typing import Literal, type_check_only
 
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ class Kernels:
     Meter: type[Meter]
     Modes: type[Modes]
     Network: type[Network]
+    ObjectiveDecoder: type[ObjectiveDecoder]
     Packer: type[Packer]
     ProjectWalk: type[ProjectWalk]
     Random: type[Random]
@@ -31,9 +33,20 @@ class Kernels:
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
+    def decode_many(
+        self,
+        decoder: Decoder,
+        width: int,
+        orders: Genes,
+        rows: Genes,
+        start: Reals,
+        finish: Reals,
+        fitness: Reals,
+    ) -> int: ...
 
 @type_check_only
 class Random:
+    streams: ArrayLike
     def __init__(self, seed: int) -> None: ...
     def uniform(self, count: int) -> ArrayLike: ...
 
@@ -44,6 +57,7 @@ class Meter:
     work: int
     halted: bool
     solved: bool
+    open_ended: bool
     def __init__(self, limit: int, work_limit: int, time_limit: float) -> None: ...
     def start(self, seconds: float, pause_at: float, pause_work: int) -> None: ...
     def progress(self) -> float: ...
@@ -61,6 +75,8 @@ class Modes:
 class Population:
     size: int
     trials_win_ties: bool
+    def members(self) -> tuple[Genes, Reals, Reals]: ...
+    def restore(self, lists: Genes, late_starts: Reals, fitness: Reals) -> None: ...
     def shrink(self, size: int) -> None: ...
     def mean(self) -> float: ...
 
@@ -102,7 +118,7 @@ class Improver:
 
 @type_check_only
 class Walk(Improver):
-    def __init__(self, decoder: Decoder, shares: ShareTable, width: int) -> None: ...
+    def __init__(self, decoder: Decoder, shares: ShareTable | None, width: int) -> None: ...
 
 @type_check_only
 class Packer:
@@ -144,6 +160,16 @@ class Repair:
 @type_check_only
 class SerialDecoder(Decoder):
     def __init__(self, network: Network, repair: Repair | None) -> None: ...
+
+@type_check_only
+class ObjectiveDecoder(Decoder):
+    def __init__(
+        self,
+        inner: Decoder,
+        meter: Meter,
+        source_mode: Integers,
+        score: Callable[[Reals, Reals, Integers], Reals],
+    ) -> None: ...
 
 @type_check_only
 class Relaxation:

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from dea._limits import checked_seed
+from dea._limits import Seed, checked_seed
 from dea._problem import Problem
 from dea._validate import MAX_MODES, MAX_TASKS, whole
 
@@ -14,7 +14,7 @@ PAPER_MODES = (10, 20, 50)
 INSTANCES_PER_SIZE = 6
 
 
-def generate(tasks: int, machines: int, modes: int, *, seed: int | None = None) -> Problem:
+def generate(tasks: int, machines: int, modes: int, *, seed: Seed = None) -> Problem:
     """Draw a problem of the paper's family.
 
     A task has a size uniform on 1..1000 and an exponent α of 1 or 2. Its mode

@@ -5,20 +5,20 @@ import math
 import numpy as np
 
 from dea._adaptive import work_without_limits
-from dea._arrays import Reals
+from dea._arrays import Genes, Reals
 from dea._config import Config
 from dea._limits import Limits, check_memory
 from dea._paper_policy import PaperPolicy
 from dea._parts import Parts
-from dea._policy import Policy, Statistics
-from dea._validate import MAX_EVALUATIONS
+from dea._policy import Plan, Policy, Statistics
+from dea._validate import MAX_EVALUATIONS, instance_of
 
 STARTS_KEPT = 32
 
 
 class Island:
     def __init__(self, parts: Parts, config: Config, limits: Limits, seed: int, index: int) -> None:
-        self.parts, self.limits = parts, limits
+        self.parts, self.limits, self.index = parts, limits, index
         tasks, unlimited = parts.model.tasks, limits == Limits(None, None)
         budget = limits.max_evaluations or MAX_EVALUATIONS
         work_limit = work_without_limits(tasks) if unlimited else MAX_EVALUATIONS
@@ -26,36 +26,60 @@ class Island:
         self.engine = parts.engine(config, seed, index, self.meter)
         self.adaptive = parts.policy(config, self.engine.decoder.work, work_limit)
         self.policy: Policy = self.adaptive
-        if config.preset == "paper":
+        if config.policy is not None:
+            self.policy = config.policy
+        elif config.preset == "paper":
             self.policy = PaperPolicy(config._sizes(), config.declone_every)
         self.constructing = config.constructed_starts and parts.wants_starts(budget)
         self.start_scores: list[list[float]] = [[], []]
         self.size = self.declone_every = self.replan_at = 0
+        self.aim(MAX_EVALUATIONS, MAX_EVALUATIONS)
+
+    def adopt(self, lists: Genes) -> None:
+        for rows in lists:
+            if self.meter.grant(1, self.engine.decoder.work):
+                self.engine.adopt(rows)
+                self.meter.raise_held_error()
+
+    def aim(self, evaluations: int, generations: int) -> None:
+        """Set how much further `advance` goes. It stops only between generations."""
+        self.last_evaluation = min(self.meter.used + evaluations, MAX_EVALUATIONS)
+        self.last_generation = min(self.engine.generations + generations, MAX_EVALUATIONS)
+
+    def arrived(self) -> bool:
+        return (
+            self.meter.spent()
+            or self.meter.used >= self.last_evaluation
+            or self.engine.generations >= self.last_generation
+        )
 
     def advance(self) -> None:
-        """Search until the meter is spent or asks for a pause."""
-        while not self.meter.spent():
+        """Search until the aim is reached, or the meter is spent or asks for a pause."""
+        engine, meter = self.engine, self.meter
+        while not self.arrived():
             if self.constructing:
-                self.constructing = self.parts.add_start(self.engine, self.start_scores)
-                self.engine.population.shrink(STARTS_KEPT)
-                self.meter.raise_held_error()
-            elif self.meter.used >= self.replan_at:
+                self.constructing = self.parts.add_start(engine, self.start_scores) or meter.halted
+                engine.population.shrink(STARTS_KEPT)
+                meter.raise_held_error()
+            elif meter.used >= self.replan_at:
                 self._replan()
-            elif self.engine.population.size != self.size:
-                self.engine.resize(self.size)
+            elif engine.population.size != self.size:
+                engine.resize(self.size)
                 # However short the plan, it gets one generation.
-                self.replan_at = max(self.replan_at, self.meter.used + 1)
+                self.replan_at = max(self.replan_at, meter.used + 1)
             else:
-                self.engine.evolve(self.declone_every, self.replan_at)
-            if self.meter.used and self.meter.pause_due():
+                until = min(self.replan_at, self.last_evaluation)
+                engine.evolve(self.declone_every, until, self.last_generation - engine.generations)
+            if meter.used and meter.pause_due():
                 break
 
     def _replan(self) -> None:
         statistics, engine = self.statistics(), self.engine
         plan = self.policy.plan(statistics)
+        instance_of("what a policy returns", plan, Plan)
         check_memory(plan.size, statistics.tasks)
         self.size, self.declone_every = plan.size, plan.declone_every
-        self.replan_at = self.meter.used + plan.lasts
+        self.replan_at = min(self.meter.used + plan.lasts, MAX_EVALUATIONS)
         if engine.improver is not None:
             effort = self.adaptive.effort(statistics, plan.size, self.parts.bound)
             engine.improver.steps, engine.improver.temperature = effort
@@ -66,6 +90,7 @@ class Island:
         engine = self.engine
         return Statistics(
             tasks=self.parts.model.tasks,
+            island=self.index,
             evaluations=self.meter.used,
             generations=engine.generations,
             size=engine.population.size,
@@ -84,4 +109,6 @@ class Island:
         rows = np.asarray(engine.recorder.rows)[: engine.recorder.count]
         population = engine.population
         now = used, engine.best_score(), population.mean(), population.size, engine.clones
-        return np.vstack((rows[rows[:, 0] < np.append(rows[1:, 0], used)], now))
+        rows = np.concatenate((rows, [now]))
+        # Of rows at one count of evaluations, the last stands.
+        return rows.compress(np.concatenate((rows[:-1, 0] < rows[1:, 0], [True])), axis=0)

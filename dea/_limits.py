@@ -2,14 +2,28 @@
 
 import os
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from dea._validate import MAX_EVALUATIONS, MAX_GENES, real, whole
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Seed: TypeAlias = "int | Generator | None"
 
 
 @dataclass(frozen=True)
 class Limits:
     max_evaluations: int | None
     time_limit: float | None
+
+    def less(self, evaluations: int) -> "Limits":
+        """What is left after initial schedules have taken their evaluations."""
+        if self.max_evaluations is None:
+            return self
+        if evaluations > self.max_evaluations:
+            raise ValueError(f"max_evaluations must cover the {evaluations} initial schedules")
+        return Limits(self.max_evaluations - evaluations, self.time_limit)
 
     def shared_by(self, islands: int) -> list["Limits"]:
         """Each island's limits. A budget under the number of islands makes fewer."""
@@ -34,7 +48,12 @@ def checked_limits(
 
 
 def checked_seed(seed: object) -> int:
-    return int.from_bytes(os.urandom(4)) if seed is None else whole("seed", seed, 0)
+    if seed is None:
+        return int.from_bytes(os.urandom(4))
+    # A Generator is known by its attribute, since importing numpy.random is slow.
+    if hasattr(seed, "bit_generator"):
+        return int(cast("Generator", seed).integers(2**53))
+    return whole("seed", seed, 0)
 
 
 def check_memory(size: int, tasks: int) -> None:

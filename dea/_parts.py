@@ -37,7 +37,11 @@ class Parts(ABC):
     def bound(self) -> float: ...
 
     @abstractmethod
-    def decoder(self, config: Config) -> _core.Decoder: ...
+    def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
+        """A decoder that assumes nothing about the objective."""
+
+    @abstractmethod
+    def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder: ...
 
     @abstractmethod
     def improver(self, decoder: _core.Decoder) -> _core.Improver: ...
@@ -50,7 +54,7 @@ class Parts(ABC):
         """Add a constructed start if one is due, and say whether more may be."""
 
     def engine(self, config: Config, seed: int, island: int, meter: _core.Meter) -> _core.Engine:
-        kernels, decoder = self.kernels, self.decoder(config)
+        kernels, decoder = self.kernels, self.decoder(config, meter)
         rates = self.policy.crossover_rates(config, self.model.tasks)
         engine = kernels.Engine(
             kernels.Variation(self.modes, self.width, config.scale, *rates),
@@ -83,13 +87,16 @@ class IndependentParts(Parts):
     def starts(self) -> Starts:
         return Starts(self.model, self.shares)
 
-    def decoder(self, config: Config) -> _core.Decoder:
-        kernels, few = self.kernels, self.model.machines <= MOST_VECTOR_MACHINES
+    def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
+        few = self.model.machines <= MOST_VECTOR_MACHINES
+        return (self.kernels.VectorDecoder if few else self.kernels.HeapDecoder)(self.modes)
+
+    def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder:
         if not config.share_fitting:
-            return (kernels.VectorDecoder if few else kernels.HeapDecoder)(self.modes)
-        if few:
-            return kernels.FittingDecoder(self.shares, self.width)
-        return kernels.HeapFittingDecoder(self.shares)
+            return self.plain_decoder(repairing=False)
+        if self.model.machines <= MOST_VECTOR_MACHINES:
+            return self.kernels.FittingDecoder(self.shares, self.width)
+        return self.kernels.HeapFittingDecoder(self.shares)
 
     def improver(self, decoder: _core.Decoder) -> _core.Improver:
         return self.kernels.Walk(decoder, self.shares, self.width)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from dea._validate import MAX_EVALUATIONS
+from dea._validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +13,7 @@ class Statistics:
 
     Attributes:
         tasks: The number of tasks.
+        island: Which island this is, from 0.
         evaluations: The evaluations made so far.
         generations: The generations run so far.
         size: The size of the population, which is 0 at first.
@@ -27,6 +28,7 @@ class Statistics:
 
     tasks: int
     evaluations: int
+    island: int = 0
     generations: int = 0
     size: int = 0
     best: float = math.inf
@@ -45,16 +47,33 @@ class Statistics:
 
 @dataclass(frozen=True)
 class Plan:
-    """A size and a decloning period, which hold for the next `lasts` evaluations."""
+    """What a policy decides.
+
+    Attributes:
+        size: The size of the population. Random individuals fill new places,
+            and the worst members leave when there are fewer.
+        declone_every: Evaluations between declonings, or 0 for none.
+        lasts: Evaluations until the policy is asked again, at a generation's end.
+        restart: Whether to drop every member first. The best schedule is kept aside.
+    """
 
     size: int
-    declone_every: int
-    lasts: int
+    declone_every: int = 0
+    lasts: int = 1
     restart: bool = False
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(
+            size=whole("size", self.size, MIN_POPULATION, MAX_POPULATION),
+            declone_every=whole("declone_every", self.declone_every, 0, MAX_EVALUATIONS),
+            lasts=whole("lasts", self.lasts, 1, MAX_EVALUATIONS),
+        )
 
 
 class Policy(Protocol):
-    def plan(self, statistics: Statistics) -> Plan: ...
+    """Any object with this method may decide size and decloning: see `Config.policy`."""
+
+    def plan(self, statistics: Statistics, /) -> Plan: ...
 
 
 def scheduled_size(sizes: tuple[tuple[int, int], ...], evaluations: int) -> tuple[int, int]:

@@ -1,5 +1,7 @@
 """The problem: tasks, their modes, and what they share."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -142,8 +144,31 @@ class Problem:
             f"machines={self._machines}, capacity={self._capacity}, budget={self._budget}>"
         )
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self._fingerprint() == other._fingerprint()
+
+    def __hash__(self) -> int:
+        return hash(self._fingerprint())
+
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_derived": {}}
+        # The public arguments, so that a pickle outlives changes to what is private.
+        names = "durations", "demands", "machines", "capacity", "budget", "after", "names", "labels"
+        return {name: getattr(self, name) for name in names}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Problem.__init__(self, **state)
+
+    def _fingerprint(self) -> str:
+        """A digest of all that defines the problem. Stored files hold it, so it must not change."""
+
+        def digest() -> str:
+            table, limits = self._table, (self._machines, self._capacity, self._budget)
+            facts = json.dumps([self._names, self._labels, self.after, limits], sort_keys=True)
+            columns = [table.first, table.duration, *map(table.demand.get, sorted(table.demand))]
+            numbers = b"".join(np.asarray(column, "<f8").tobytes() for column in columns)
+            return hashlib.sha256(facts.encode() + numbers).hexdigest()
+
+        return self._derive("fingerprint", digest)
 
     def _derive(self, key: object, make: Callable[[], _Derived]) -> _Derived:
         """Make something from the problem once, and keep it for later solves."""

@@ -60,11 +60,19 @@ class ProjectParts(Parts):
             return self.plain_bound
         return round_up(max(self.plain_bound, self.relaxed[0]), self.model.duration)
 
-    def decoder(self, config: Config) -> _core.SerialDecoder:
-        repair = None
-        if config.preset != "paper":
-            fallback = np.array(() if self.verdict.rows is None else self.verdict.rows, np.int32)
-            repair = self.kernels.Repair(self.modes, self.relaxed[1], fallback, self.bound)
+    def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
+        if not repairing:
+            return self.kernels.SerialDecoder(self.network, None)
+        return self._repairing_decoder(np.zeros(len(self.model.duration)), 1)
+
+    def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder:
+        if config.preset == "paper":
+            return self.plain_decoder(repairing=False)
+        return self._repairing_decoder(self.relaxed[1], self.bound)
+
+    def _repairing_decoder(self, price: Reals, bound: float) -> _core.Decoder:
+        fallback = np.array(() if self.verdict.rows is None else self.verdict.rows, np.int32)
+        repair = self.kernels.Repair(self.modes, price, fallback, bound)
         return self.kernels.SerialDecoder(self.network, repair)
 
     def improver(self, decoder: _core.Decoder) -> _core.Improver:

@@ -25,7 +25,8 @@ class Result:
         status: "optimal" if the makespan meets the lower bound, else "feasible".
             Without a schedule, "infeasible" if none can exist, else "unknown".
         makespan: When the last task ends.
-        lower_bound: No schedule ends earlier than this.
+        lower_bound: No schedule ends earlier than this. None under your own objective.
+        objective: The value of your own objective, if you gave one.
         evaluations: How many candidates had their fitness computed.
         seconds: The time taken, set-up included.
         seed: The seed that was given or drawn.
@@ -35,7 +36,8 @@ class Result:
 
     status: Status
     makespan: float | None
-    lower_bound: float
+    lower_bound: float | None
+    objective: float | None = None
     evaluations: int
     seconds: float = field(compare=False)
     seed: int
@@ -48,9 +50,14 @@ class Result:
     @property
     def gap(self) -> float | None:
         """The fraction by which the makespan exceeds the lower bound."""
-        if self.makespan is None:
+        if self.makespan is None or self.lower_bound is None:
             return None
         return 0.0 if self.status == "optimal" else self.makespan / self.lower_bound - 1
+
+    @property
+    def size(self) -> int:
+        """The size of the population at the end, over all islands."""
+        return int(self.history.size[-1]) if len(self.history) else 0
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as `dea solve --json` prints it."""
@@ -59,6 +66,7 @@ class Result:
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "objective": self.objective,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
             "seed": self.seed,
@@ -78,6 +86,10 @@ def outcome(
             return no_schedule(problem, "unknown", bound, model.with_budgets(over).budget_names)
     by_task = np.argsort(model.task_of[rows])
     schedule = complete(problem, starts[by_task], model.source_mode[rows[by_task]])
+    return with_schedule(problem, bound, schedule)
+
+
+def with_schedule(problem: Problem, bound: float, schedule: Schedule) -> dict[str, Any]:
     try:
         makespan = check(problem, schedule)
     except InvalidSchedule as fault:
@@ -86,7 +98,7 @@ def outcome(
     return {
         "status": "optimal" if optimal else "feasible",
         "makespan": makespan,
-        "lower_bound": makespan if optimal else bound,
+        "lower_bound": makespan if optimal else _if_any(bound),
         "schedule": schedule,
         "problem": problem,
     }
@@ -98,8 +110,12 @@ def no_schedule(
     return {
         "status": status,
         "makespan": None,
-        "lower_bound": bound,
+        "lower_bound": _if_any(bound),
         "over_budget": over_budget,
         "schedule": None,
         "problem": problem,
     }
+
+
+def _if_any(bound: float) -> float | None:
+    return bound if bound >= 0 else None

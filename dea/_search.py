@@ -1,155 +1,213 @@
-"""The search: islands that advance in rounds, on one thread or several."""
+"""A search that its caller advances, inspects and saves."""
 
 import math
-import time
-from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from dea._config import Config
-from dea._history import merged_history
+from dea._history import History, merged_history
 from dea._island import Island
-from dea._limits import checked_limits, checked_seed
+from dea._limits import Limits, Seed, checked_limits, checked_seed
+from dea._objective import Objective, ObjectiveParts
 from dea._paper_policy import PAPER_BUDGET
+from dea._population import Population, population_of
 from dea._prepare import parts_of
 from dea._problem import Problem
-from dea._result import Result, no_schedule, outcome
-from dea._validate import MAX_EVALUATIONS, MAX_ISLANDS, instance_of, whole
+from dea._result import Result, no_schedule, outcome, with_schedule
+from dea._snapshot import capture, restore
+from dea._team import Clock, Team
+from dea._validate import MAX_EVALUATIONS, MAX_ISLANDS, function, instance_of, real, whole
+from dea._warm_start import Initial, WarmStart, warm_start
 
-# Islands meet after each round, to see whether one has met the bound. Rounds are
-# measured in work, so that a run repeats, unless the clock limits it anyway.
-FIRST_ROUND_WORK = 250_000
-LONGEST_ROUND_WORK = 16_000_000
-ROUND_SECONDS = 0.5
+Callback: TypeAlias = Callable[[Result], object]
 
 
 class Search:
+    """The search of `solve`, in steps. It takes the same arguments, but for the callback.
+
+    It pickles, and goes on from a pickle as if it had not stopped. Time counts
+    only inside its own calls. Use one search from one thread at a time.
+    """
+
     def __init__(
         self,
         problem: Problem,
         *,
-        seed: int | None = None,
+        seed: Seed = None,
         max_evaluations: int | None = None,
         time_limit: float | None = None,
         workers: int = 1,
         config: Config | None = None,
+        initial: Initial = None,
+        objective: Objective | None = None,
     ) -> None:
-        self._origin = time.monotonic()
-        config = Config() if config is None else config
-        instance_of("problem", problem, Problem)
-        instance_of("config", config, Config)
-        self._problem, self._seed = problem, checked_seed(seed)
-        self._workers = whole("workers", workers, 1, MAX_ISLANDS)
-        default_budget = PAPER_BUDGET if config.preset == "paper" else None
-        self._limits = checked_limits(max_evaluations, time_limit, default_budget)
-        self._parts = parts_of(problem, reduced=config._adds_to_paper())
-        self._islands = [
-            Island(self._parts, config, limits, self._seed, index)
-            for index, limits in enumerate(self._limits.shared_by(config.islands or self._workers))
-        ]
-        self._round_ends = 0
+        self._clock = Clock()
+        with self._clock.running():
+            config = Config() if config is None else config
+            instance_of("problem", problem, Problem)
+            instance_of("config", config, Config)
+            function("objective", objective)
+            workers = whole("workers", workers, 1, MAX_ISLANDS)
+            limits = checked_limits(max_evaluations, time_limit, None)
+            given = warm_start(problem, initial, objective)
+            islands = config.islands or workers
+            self._set_up(
+                problem, checked_seed(seed), limits, workers, islands, config, given, objective
+            )
+            if given is not None:
+                lists = given.lists(problem, self._parts.model)
+                self._team.rest()
+                for island in self._team.islands:
+                    island.adopt(lists)
 
-    def run(self) -> None:
-        workers = min(self._workers, len(self._islands))
-        with ThreadPoolExecutor(workers) if workers > 1 else nullcontext() as pool:
-            while not self._done():
-                self._run_round(pool, workers)
+    def _set_up(
+        self,
+        problem: Problem,
+        seed: int,
+        limits: Limits,
+        workers: int,
+        islands: int,
+        config: Config,
+        given: WarmStart | None,
+        objective: Objective | None,
+    ) -> None:
+        self._problem, self._seed, self._limits, self._workers = problem, seed, limits, workers
+        self._config, self._given, self._objective = config, given, objective
+        self._parts = parts_of(problem, reduced=config._adds_to_paper() and objective is None)
+        if objective is not None:
+            self._parts = ObjectiveParts(self._parts, objective)
+        if limits == Limits(None, None) and config.preset == "paper":
+            limits = Limits(PAPER_BUDGET, None)
+        shares = limits.less(given.evaluations if given else 0).shared_by(islands)
+        members = [Island(self._parts, config, own, seed, i) for i, own in enumerate(shares)]
+        self._team = Team(members, workers, limits.time_limit, self._clock)
+        self._best: tuple[float, dict[str, Any]] = math.nan, {}
 
-    def _done(self) -> bool:
-        if self._parts.too_small:
-            return True
-        meters = [island.meter for island in self._islands]
-        return any(meter.solved for meter in meters) or all(meter.spent() for meter in meters)
+    @property
+    def done(self) -> bool:
+        """Whether `solve` would stop here."""
+        self._team.rest()
+        spent = all(island.meter.spent() for island in self._team.islands)
+        return spent or self._team.solved() or bool(self._parts.too_small)
 
-    def _run_round(self, pool: ThreadPoolExecutor | None, workers: int) -> None:
-        seconds, work = math.inf, MAX_EVALUATIONS
-        if len(self._islands) > 1 and self._limits.time_limit:
-            if workers < len(self._islands):
-                turns = len(self._islands) / workers
-                seconds = min(ROUND_SECONDS, self._limits.time_limit / 4) / turns
-        elif len(self._islands) > 1:
-            self._round_ends += min(max(self._round_ends, FIRST_ROUND_WORK), LONGEST_ROUND_WORK)
-            work = self._round_ends
-        if pool is None:
-            for island in self._islands:
-                self._advance(island, seconds, work)
-            return
-        futures = [pool.submit(self._advance, island, seconds, work) for island in self._islands]
-        try:
-            # Waiting in short spells lets Ctrl-C through on every platform.
-            while wait(futures, 0.05, FIRST_EXCEPTION).not_done:
-                for future in filter(Future.done, futures):
-                    future.result()
-            for future in futures:
-                future.result()
-        finally:
-            for future in futures:
-                future.cancel()
-            while wait(futures, 0).not_done:
-                self._halt()
-                wait(futures, 0.001)
+    @property
+    def population(self) -> Population:
+        return population_of(self._parts.model, self._team.islands)
 
-    def _advance(self, island: Island, seconds: float, work: int) -> None:
-        now = time.monotonic() - self._origin
-        island.meter.start(now, now + seconds, work)
-        if not island.meter.pause_due():
-            island.advance()
-        if island.meter.solved and self._limits.time_limit:
-            self._halt()
+    def step(self) -> None:
+        """Run one generation on each island. The first step also makes the first population."""
+        self._advance(MAX_EVALUATIONS, 1, math.inf, None, asked=True)
 
-    def _halt(self) -> None:
-        for island in self._islands:
-            island.meter.halted = True
+    def run(
+        self,
+        *,
+        evaluations: int | None = None,
+        seconds: float | None = None,
+        callback: Callback | None = None,
+    ) -> None:
+        """Advance until done, or to the end of the generation that uses up a budget given here.
 
-    def result(self) -> Result:
-        islands = [island for island in self._islands if island.meter.used]
-        parts = self._parts
-        if parts.too_small:
-            found = no_schedule(self._problem, "infeasible", parts.bound, parts.too_small)
-        else:
-            best = min((i.engine for i in islands), key=lambda engine: engine.best_fitness)
-            rows, starts = np.asarray(best.best_list), np.asarray(best.best_start)
-            found = outcome(self._problem, parts.model, parts.bound, rows, starts)
-        return Result(
-            **found,
-            evaluations=sum(island.meter.used for island in islands),
-            seed=self._seed,
-            islands=len(self._islands),
-            history=merged_history([island.history() for island in islands]),
-            seconds=time.monotonic() - self._origin,
+        The search's own limits always hold. If it has none, a budget or a step
+        goes on past the point at which it would stop by itself.
+        """
+        function("callback", callback)
+        self._advance(
+            MAX_EVALUATIONS if evaluations is None else whole("evaluations", evaluations, 1),
+            MAX_EVALUATIONS,
+            math.inf if seconds is None else real("seconds", seconds, positive=True),
+            None if callback is None else lambda: callback(self.result()),
+            asked=(evaluations, seconds) != (None, None),
         )
 
+    def _advance(
+        self,
+        evaluations: int,
+        generations: int,
+        seconds: float,
+        watcher: Callable[[], object] | None,
+        *,
+        asked: bool,
+    ) -> None:
+        if self._parts.too_small:
+            return
+        with self._clock.running():
+            for island in self._team.islands:
+                island.aim(-(-evaluations // len(self._team.islands)), generations)
+            self._team.advance(seconds, watcher, asked and self._limits == Limits(None, None))
 
-def solve(
-    problem: Problem,
-    *,
-    seed: int | None = None,
-    max_evaluations: int | None = None,
-    time_limit: float | None = None,
-    workers: int = 1,
-    config: Config | None = None,
-) -> Result:
-    """Search for the schedule that ends earliest.
+    def result(self) -> Result:
+        """The best so far. Before any evaluation, the status is "unknown"."""
+        islands = [island for island in self._team.islands if island.meter.used]
+        before = self._given.evaluations if self._given else 0
+        return Result(
+            **self._found(),
+            evaluations=before + sum(island.meter.used for island in islands),
+            seed=self._seed,
+            islands=max(len(self._team.islands), 1),
+            history=self._history(islands),
+            seconds=self._clock(),
+        )
 
-    Without a limit, the search stops by itself after an effort that suits the
-    problem's size. It also stops when it meets the lower bound.
+    def _found(self) -> dict[str, Any]:
+        problem, parts, given = self._problem, self._parts, self._given
+        engines = [island.engine for island in self._team.islands]
+        score = min((engine.best_fitness for engine in engines), default=math.inf)
+        # A callback asks often, and checking a long schedule takes time.
+        if score == self._best[0]:
+            return self._best[1]
+        if parts.too_small:
+            found = no_schedule(problem, "infeasible", parts.bound, parts.too_small)
+        elif given is not None and given.best_score <= score:
+            found = with_schedule(problem, parts.bound, given.schedules[0])
+        elif score == math.inf:
+            found = no_schedule(problem, "unknown", parts.bound, ())
+        else:
+            best = next(engine for engine in engines if engine.best_fitness == score)
+            rows, starts = np.asarray(best.best_list), np.asarray(best.best_start)
+            found = outcome(problem, parts.model, parts.bound, rows, starts)
+        if self._objective is not None and found["schedule"] is not None:
+            found["objective"] = min(score, given.best_score if given else score)
+        self._best = score, found
+        return found
 
-    Args:
-        problem: What to schedule.
-        seed: Makes the run repeatable. Without one, one is drawn and reported.
-        max_evaluations: The most candidates whose fitness is computed.
-        time_limit: The most seconds to take, set-up included.
-        workers: The threads to use. Each runs an island unless `config` fixes their number.
-        config: How to search.
-    """
-    search = Search(
-        problem,
-        seed=seed,
-        max_evaluations=max_evaluations,
-        time_limit=time_limit,
-        workers=workers,
-        config=config,
-    )
-    search.run()
-    return search.result()
+    def _history(self, islands: list[Island]) -> History:
+        history = merged_history([island.history() for island in islands])
+        if self._given is None:
+            return history
+        return replace(
+            history,
+            evaluations=history.evaluations + self._given.evaluations,
+            best=np.minimum(history.best, self._given.best_score),
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "problem": self._problem,
+            "seed": self._seed,
+            "max_evaluations": self._limits.max_evaluations,
+            "time_limit": self._limits.time_limit,
+            "workers": self._workers,
+            "config": self._config,
+            "given": self._given and vars(self._given),
+            "objective": self._objective,
+            "seconds": self._clock(),
+            "islands": [capture(island) for island in self._team.islands],
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._clock = Clock(real("seconds", state["seconds"]))
+        self._set_up(
+            state["problem"],
+            whole("seed", state["seed"], 0),
+            checked_limits(state["max_evaluations"], state["time_limit"], None),
+            whole("workers", state["workers"], 1, MAX_ISLANDS),
+            max(len(state["islands"]), 1),
+            state["config"],
+            state["given"] and WarmStart(**state["given"]),
+            state["objective"],
+        )
+        for island, snapshot in zip(self._team.islands, state["islands"], strict=True):
+            restore(island, self._problem, snapshot)

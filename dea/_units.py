@@ -9,18 +9,24 @@ from dea._arrays import Integers, Reals
 
 # Doubles add and subtract whole numbers of this size without rounding.
 EXACT_BITS = 52
+# A common unit is looked for down to this part of the shortest duration.
+MOST_DIVISOR = 1000
 
 
 def decimal_grid(values: Reals) -> tuple[Integers, int] | None:
     """Return whole numbers and the power of ten that divides them into `values`, if any."""
-    largest = values.max(initial=0.0)
+    largest, witness = float(values.max(initial=0.0)), 0.0
     for digits in range(16):
         scale = 10**digits
         if largest * scale >= 2 ** (EXACT_BITS - 2 * bool(digits)):
             break
-        # A short sample rejects most scales without a pass over everything.
-        if all((np.rint(part * scale) / scale == part).all() for part in (values[:64], values)):
-            return np.rint(values * scale).astype(np.int64), scale
+        # A value that spoiled one scale rejects most others without a pass over everything.
+        if round(witness * scale) / scale == witness:
+            whole = np.rint(values * scale)
+            off = whole / scale != values
+            if not off[first := off.argmax()]:
+                return whole.astype(np.int64), scale
+            witness = float(values[first])
     return None
 
 
@@ -30,7 +36,7 @@ def to_units(amounts: Reals, limit: float) -> tuple[Reals, float]:
     Short decimals such as 0.1 are taken as written. Others, such as 1/6, were
     rounded on their way in, so their sums may pass the limit in the last bits.
     """
-    if grid := decimal_grid(np.append(limit, amounts)):
+    if grid := decimal_grid(np.concatenate(([limit], amounts))):
         whole = grid[0]
         unit = int(np.gcd.reduce(whole[1:])) or 1
         return (whole[1:] // unit).astype(np.float64), float(whole[0] // unit)
@@ -45,18 +51,20 @@ def common_unit(durations: Reals) -> float | None:
         return 1.0
     if grid := decimal_grid(positive):
         return int(np.gcd.reduce(grid[0])) / grid[1]
-    if positive.max() > 1e6 * positive.min():
+    shortest = float(positive.min())
+    if positive.max() > 1e6 * shortest:
         return None
-    ratios = positive / positive.min()
-
-    def are_whole(values: Reals) -> NDArray[np.bool_]:
-        return np.abs(values - np.rint(values)) <= 1e-14 * values
-
-    divisors = np.arange(1.0, 1001)
-    for divisor in divisors[are_whole(divisors[:, None] * ratios[:32]).all(axis=1)][:16]:
-        if are_whole(divisor * ratios).all():
-            return float(positive.min() / divisor)
+    ratios, divisors = positive / shortest, np.arange(1.0, MOST_DIVISOR + 1)
+    while len(divisors):
+        fitting = _are_whole(divisors[0] * ratios)
+        if fitting[worst := fitting.argmin()]:
+            return shortest / float(divisors[0])
+        divisors = divisors[_are_whole(divisors * ratios[worst])]
     return None
+
+
+def _are_whole(values: Reals) -> NDArray[np.bool_]:
+    return np.abs(values - np.rint(values)) <= 1e-14 * values
 
 
 def to_ticks(durations: Reals, horizon: float, bits: int) -> tuple[Integers, float, bool]:

@@ -9,6 +9,7 @@ MAX_TASKS = 100_000
 MAX_MODES = 10_000_000
 MAX_LINKS = 10_000_000
 MAX_RESOURCES = 256
+MIN_POPULATION = 3  # a mutant takes three distinct members
 MAX_POPULATION = 1_000_000
 MAX_ISLANDS = 1024
 MAX_GENES = 100_000_000
@@ -49,3 +50,8 @@ def one_of(name: str, value: object, choices: tuple[str, ...]) -> None:
 def instance_of(name: str, value: object, kind: type) -> None:
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be a dea.{kind.__name__}, not {type(value).__name__}")
+
+
+def function(name: str, value: object) -> None:
+    if value is not None and not callable(value):
+        raise TypeError(f"{name} must be a function, not {type(value).__name__}")

@@ -20,7 +20,7 @@ from dea._bounds import lower_bound, plain_bound
 from dea._budgets import OVER_BUDGET
 from dea._config import Config
 from dea._history import merged_history
-from dea._limits import Limits, check_memory, checked_limits, checked_seed
+from dea._limits import Limits, Seed, check_memory, checked_limits, checked_seed
 from dea._model import Model, model_of
 from dea._paper_policy import PAPER_BUDGET, PaperPolicy
 from dea._policy import Statistics
@@ -227,7 +227,7 @@ def _evolve(
 def solve(
     problem: Problem,
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     max_evaluations: int | None = None,
     time_limit: float | None = None,
     config: Config | None = None,
@@ -241,7 +241,7 @@ def solve(
     config = Config.paper() if config is None else config
     instance_of("problem", problem, Problem)
     instance_of("config", config, Config)
-    if config._adds_to_paper() or config.islands != 1:
+    if config._adds_to_paper() or config.islands != 1 or config.policy is not None:
         raise ValueError("the reference runs only the paper's algorithm: use Config.paper()")
     seed = checked_seed(seed)
     limits = checked_limits(max_evaluations, time_limit, PAPER_BUDGET)

@@ -24,7 +24,7 @@ def describe(result: Result, timed: bool) -> str:
         return "\n".join(lines + search * (result.status == "unknown"))
     lines = [
         f"makespan     {number(result.makespan)}",
-        f"lower bound  {number(result.lower_bound)}",
+        f"lower bound  {number(result.lower_bound or 0)}",
         f"gap          {result.gap:.2%}",
         f"status       {result.status}",
     ]
@@ -32,6 +32,8 @@ def describe(result: Result, timed: bool) -> str:
 
 
 def _cause(result: Result) -> str:
+    if not result.over_budget:
+        return "the search stopped before its first schedule"
     budgets = [f"{name!r} ({number(result.problem.budget[name])})" for name in result.over_budget]
     named = f"the budget{'s' * (len(budgets) > 1)} of {' and '.join(budgets)}"
     if result.status == "infeasible":
@@ -53,7 +55,7 @@ class Summary:
             return self._line(str(path), "error")
         if result.makespan is None:
             return f"{self._line(str(path), result.status):{self.width + 12}}  {_cause(result)}"
-        figures = number(result.makespan), number(result.lower_bound), f"{result.gap:.2%}"
+        figures = number(result.makespan), number(result.lower_bound or 0), f"{result.gap:.2%}"
         run = f"{result.seconds:.2f}", str(result.seed)
         return self._line(str(path), result.status, *figures, *run)
 

@@ -6,11 +6,10 @@ from pathlib import Path
 
 from dea._cli.options import add_problem_options, read_problem
 from dea._cli.report import Summary, describe
+from dea._cli.searching import search_by
 from dea._cli.terminal import complain
-from dea._config import Config
-from dea._limits import available_cores
 from dea._result import Result
-from dea._search import solve
+from dea._solve import Interrupted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,17 +24,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--preset", choices=["paper"], help="run the paper's algorithm with nothing added")
     add("--population", type=int, metavar="N", help="fix the population size")
     add("--declone-every", type=int, metavar="N", help="declone every N evaluations; 0 for never")
+    add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from it")
     add = parser.add_argument_group("the output").add_argument
     add("--json", action="store_true", help="print the result as JSON")
 
 
 def run(options: argparse.Namespace) -> int:
     if len(options.files) > 1:
+        if options.checkpoint:
+            raise ValueError("--checkpoint takes one problem at a time")
         return _solve_many(options)
-    result = _solve(options.files[0], options)
+    try:
+        result = _solve(options.files[0], options)
+        status = int(result.schedule is None)
+    except Interrupted as interruption:
+        result, status = interruption.result, 130
+        complain("interrupted; this is the best so far")
     timed = options.time_limit is not None
     print(json.dumps(result.to_dict()) if options.json else describe(result, timed))
-    return int(result.schedule is None)
+    return status
 
 
 def _solve_many(options: argparse.Namespace) -> int:
@@ -46,6 +53,8 @@ def _solve_many(options: argparse.Namespace) -> int:
         try:
             result = _solve(path, options)
             facts, status = result.to_dict(), max(status, int(result.schedule is None))
+        except Interrupted as interruption:
+            result, facts, status = interruption.result, interruption.result.to_dict(), 130
         except (ValueError, OSError) as error:
             complain(error)
             result, facts, status = None, {"status": "error", "error": str(error)}, 2
@@ -53,18 +62,10 @@ def _solve_many(options: argparse.Namespace) -> int:
             json.dumps({"file": str(path)} | facts) if options.json else summary.row(path, result)
         )
         print(line, flush=True)
+        if status == 130:
+            break
     return status
 
 
 def _solve(path: Path, options: argparse.Namespace) -> Result:
-    given = {name: getattr(options, name) for name in ("population", "declone_every", "islands")}
-    make_config = Config.paper if options.preset == "paper" else Config
-    config = make_config(**{name: value for name, value in given.items() if value is not None})
-    return solve(
-        read_problem(path, options),
-        seed=options.seed,
-        max_evaluations=options.evaluations,
-        time_limit=options.time_limit,
-        workers=available_cores() if options.workers is None else options.workers,
-        config=config,
-    )
+    return search_by(options, read_problem(path, options))

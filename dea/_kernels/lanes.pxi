@@ -57,6 +57,9 @@ cdef extern from "lanes.h" nogil:
 
 cdef enum:
     CACHE_LINES = 128  # bytes in the pair of lines that a processor fetches together
+    SMALL_BUFFER = 65536
+
+cdef dict ITEM_SIZES = {np.int32: 4, np.int64: 8, np.uint64: 8, np.float64: 8}
 
 
 cdef inline Index padded(Index count, Index lanes) noexcept nogil:
@@ -65,8 +68,16 @@ cdef inline Index padded(Index count, Index lanes) noexcept nogil:
 
 cdef buffer(shape, dtype=np.float64):
     """Zeros on cache lines of their own: no vector straddles two, and no threads share one."""
-    cdef Index count = np.dtype(dtype).itemsize, length
+    cdef Index size = ITEM_SIZES.get(dtype) or dtype.itemsize, length
+    cdef size_t address
     for length in shape if isinstance(shape, tuple) else (shape,):
-        count *= length
-    cdef unsigned char[::1] spare = np.zeros(count + 2 * CACHE_LINES, np.uint8)
-    return np.ndarray(shape, dtype, spare.base, -<size_t>&spare[0] % CACHE_LINES)
+        size *= length
+    size += 2 * CACHE_LINES
+    # A bytearray is quicker to make, but NumPy's zeros take no memory until they are used.
+    if size <= SMALL_BUFFER:
+        spare = bytearray(size)
+        address = <size_t><char*>spare
+    else:
+        spare = np.zeros(size, np.uint8)
+        address = spare.__array_interface__["data"][0]
+    return np.ndarray(shape, dtype, spare, -address % CACHE_LINES)

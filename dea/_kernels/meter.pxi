@@ -13,6 +13,7 @@ cdef class Meter:
     cdef char apart[CACHE_LINES]  # from whatever another thread writes
     cdef public int64_t used, limit, work, work_limit
     cdef public bint halted, solved
+    cdef public bint open_ended  # whether to go on past `limit` and `work_limit`
     cdef readonly double seconds
     cdef int64_t look_at, pause_work
     cdef double time_limit, origin, pause_at, signals_at
@@ -39,9 +40,9 @@ cdef class Meter:
 
     cpdef bint spent(self) noexcept nogil:
         # However short the time, there is one evaluation and so a schedule.
-        return self.used > 0 and (
-            self.used >= self.limit or self.work >= self.work_limit or self.halted or self.solved
-        )
+        return self.used > 0 and (self.halted or self.solved or (
+            not self.open_ended and (self.used >= self.limit or self.work >= self.work_limit)
+        ))
 
     cpdef bint pause_due(self) noexcept nogil:
         return self.work >= self.pause_work or self.seconds >= self.pause_at
@@ -52,7 +53,8 @@ cdef class Meter:
             self.look()
         if self.spent():
             return 0
-        wanted = min(wanted, self.limit - self.used)
+        if not self.open_ended:
+            wanted = min(wanted, self.limit - self.used)
         self.used += wanted
         self.work += wanted * work_each
         return wanted

@@ -77,6 +77,26 @@ cdef class Population:
             for old, new in zip(before, self.by_slot()):
                 new[:self.size] = old[used]
 
+    def members(self):
+        """Copies of the lists, the starts of their second halves, and the fitness."""
+        slots = self.slots.base[:self.size]
+        genomes = self.genomes.base[slots, :, :self.modes.tasks]
+        lists = np.empty_like(genomes[:, ROWS])
+        np.put_along_axis(lists, genomes[:, POSITIONS], genomes[:, ROWS], 1)
+        return lists, self.late_starts.base[slots], self.fitness.base[:self.size].copy()
+
+    def restore(self, lists, const double[:, :] late_starts, const double[:] fitness):
+        """Take back what `members` gave. The lists must be valid."""
+        cdef Batch batch = Batch(self.modes, 1)
+        cdef Index member
+        self.size = 0
+        self.reserve(len(lists))
+        for member in range(len(lists)):
+            batch.load(lists[member][None])
+            batch.start[self.modes.tasks // 2:, 0] = late_starts[member]
+            batch.fitness[0] = fitness[member]
+            self.put(member, batch, 0)
+
     cpdef void open_generation(self) noexcept nogil:
         memcpy(&self.parents[0], &self.slots[0], self.size * sizeof(int32_t))
         self.next_free = self.size

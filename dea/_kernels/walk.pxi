@@ -1,4 +1,7 @@
 # Local improvement for independent tasks: a short annealing walk in each lane.
+#
+# Without a table of shares it serves any decoder and objective. It then knows
+# no scale of fitness, so its temperature is a part of the mean step uphill.
 
 cdef enum:
     # The moves, by the random byte up to which each is chosen. The rest shift a task.
@@ -19,6 +22,7 @@ cdef class Walk(Improver):
     cdef ShareTable shares
     cdef Batch current, proposal
     cdef int32_t[::1] accepted  # a mask for each lane
+    cdef double climbed, climbs
 
     def __init__(self, Decoder decoder, ShareTable shares, Index width):
         self.modes, self.decoder, self.shares = decoder.modes, decoder, shares
@@ -30,6 +34,7 @@ cdef class Walk(Improver):
         cdef double heat
         self.current.copy_lists(best)
         self.proposal.copy_lists(best)
+        self.climbed = self.climbs = 0
         for step in range(self.steps):
             self.proposal.count = meter.grant(best.count, self.decoder.work)
             if self.proposal.count == 0:
@@ -38,9 +43,19 @@ cdef class Walk(Improver):
                 self.move(lane, random.bits())
             self.decoder.decode(self.proposal)
             heat = self.temperature * (1 - COOLING * step / self.steps)
+            if self.shares is None:
+                heat *= self.mean_climb()
             for lane in range(self.proposal.count):
                 self.judge(lane, heat * random.exponential(), best)
             self.settle()
+
+    cdef double mean_climb(self) noexcept nogil:
+        cdef Index lane
+        for lane in range(self.proposal.count):
+            if self.current.fitness[lane] < self.proposal.fitness[lane] < OVER_BUDGET:
+                self.climbed += self.proposal.fitness[lane] - self.current.fitness[lane]
+                self.climbs += 1
+        return self.climbed / max(self.climbs, 1.0)
 
     cdef inline void judge(self, Index lane, double leeway, Batch best) noexcept nogil:
         cdef double fitness = self.proposal.fitness[lane], before = self.current.fitness[lane]
@@ -112,6 +127,8 @@ cdef class Walk(Improver):
 
     cdef inline Gene within(self, Gene row, double amount) noexcept nogil:
         """The same task in its fastest mode within `amount`, if it has one."""
+        if self.shares is None:
+            return row
         amount = min(max(amount, 0.0), self.modes.capacity)
         cdef Gene fit = self.shares.fit(self.modes.task_of[row], amount)
         return row if fit == self.modes.no_row else fit

@@ -1,0 +1,73 @@
+"""One search as the command runs it: resumed, saved from time to time, and open to Ctrl-C."""
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from dea._config import Config
+from dea._formats.atomic import check_writable
+from dea._formats.checkpoint import load_checkpoint, save_checkpoint
+from dea._limits import available_cores
+from dea._problem import Problem
+from dea._result import Result
+from dea._search import Search
+from dea._solve import Interrupted
+
+SAVE_SECONDS = 1
+# A large search is saved less often, so that saving takes no more than this part of the time.
+SAVING_SHARE = 0.05
+
+
+def search_by(options: argparse.Namespace, problem: Problem) -> Result:
+    search, saver = _open(options, problem), None
+    if options.checkpoint:
+        saver = _Saver(options.checkpoint, search)
+    try:
+        search.run(callback=saver)
+    except KeyboardInterrupt:
+        raise Interrupted(search.result()) from None
+    finally:
+        if saver:
+            saver.save()
+    return search.result()
+
+
+def config_by(options: argparse.Namespace) -> Config:
+    given = {name: getattr(options, name) for name in ("population", "declone_every", "islands")}
+    make_config = Config.paper if options.preset == "paper" else Config
+    return make_config(**{name: value for name, value in given.items() if value is not None})
+
+
+def _open(options: argparse.Namespace, problem: Problem) -> Search:
+    config, path = config_by(options), options.checkpoint
+    workers = available_cores() if options.workers is None else options.workers
+    limits = {"max_evaluations": options.evaluations, "time_limit": options.time_limit}
+    if path is not None:
+        check_writable(path)
+    if path is None or not path.exists():
+        return Search(problem, seed=options.seed, workers=workers, config=config, **limits)
+    changes = limits if any(limit is not None for limit in limits.values()) else {}
+    search = load_checkpoint(path, problem, workers=workers, **changes)
+    saved = search.result()
+    if options.seed not in (None, saved.seed):
+        raise ValueError(f"{path}: this checkpoint has --seed {saved.seed}")
+    if options.islands not in (None, saved.islands):
+        raise ValueError(f"{path}: this checkpoint has --islands {saved.islands}")
+    if config != Config() and replace(config, islands=1) != replace(search._config, islands=1):
+        raise ValueError(f"{path}: this checkpoint has other search settings; leave them out")
+    return search
+
+
+class _Saver:
+    def __init__(self, path: Path, search: Search) -> None:
+        self.path, self.search, self.due = path, search, 0.0
+
+    def __call__(self, _: Result) -> None:
+        if time.monotonic() >= self.due:
+            self.save()
+
+    def save(self) -> None:
+        began = time.monotonic()
+        save_checkpoint(self.path, self.search)
+        self.due = began + max(SAVE_SECONDS, (time.monotonic() - began) / SAVING_SHARE)

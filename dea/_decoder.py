@@ -1,0 +1,124 @@
+"""The decoder alone, for other optimisers to search over."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dea._arrays import Genes, Integers, Reals, numbers
+from dea._budgets import OVER_BUDGET
+from dea._check import check
+from dea._lists import DROPPED, row_table
+from dea._prepare import parts_of
+from dea._problem import Problem
+from dea._schedule import Schedule, complete
+from dea._validate import instance_of
+
+# Python gets a turn, and so sees Ctrl-C, after this much work.
+WORK_PER_CALL = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """A batch of schedules.
+
+    Attributes:
+        start: Schedules × tasks, as are `finish` and `mode`.
+        makespan: When each schedule ends, or infinity if it is over budget.
+        excess: The parts of the budgets that each overspends, summed.
+    """
+
+    start: Reals
+    finish: Reals
+    mode: Integers
+    makespan: Reals
+    excess: Reals
+    _problem: Problem = field(repr=False)
+
+    def schedule(self, index: int = 0) -> Schedule:
+        """One schedule, once the checker has passed it."""
+        schedule = complete(self._problem, self.start[index], self.mode[index])
+        check(self._problem, schedule)
+        return schedule
+
+
+class Decoder:
+    """Turns orders and modes into schedules. It changes no mode, and threads may share it."""
+
+    def __init__(self, problem: Problem) -> None:
+        instance_of("problem", problem, Problem)
+        self._problem, self._parts = problem, parts_of(problem, reduced=False)
+        self._row_table = row_table(problem, self._parts.model)
+        self._counts = np.diff(problem._table.first)
+
+    def __reduce__(self) -> tuple[type, tuple[Problem]]:
+        return Decoder, (self._problem,)
+
+    @property
+    def usable_modes(self) -> tuple[Integers, ...]:
+        """For each task, the modes that fit the capacities."""
+        by_task = np.split(self._row_table, self._problem._table.first[1:-1])
+        return tuple(np.flatnonzero(rows != DROPPED) for rows in by_task)
+
+    def __call__(self, order: ArrayLike, mode: ArrayLike) -> Decoded:
+        """Decode a batch.
+
+        Args:
+            order: Schedules × positions: the tasks' indices in list order. A
+                task that is listed before a predecessor waits for it.
+            mode: Schedules × tasks: each task's mode, from 0. Either argument
+                may be a single row, which then serves every schedule.
+        """
+        orders = self._indices("order", order, len(self._counts))
+        modes = self._indices("mode", mode, self._counts)
+        if len(orders) != len(modes):
+            if 1 not in (len(orders), len(modes)):
+                raise ValueError(f"order has {len(orders)} rows, but mode has {len(modes)}")
+            orders, modes = (np.array(own, order="C") for own in np.broadcast_arrays(orders, modes))
+        start, finish, fitness = self._decode(orders, self._rows(modes))
+        over = fitness >= OVER_BUDGET
+        makespan = np.where(over, np.inf, fitness)
+        # Rounding may swallow a tiny excess, which must still be above 0.
+        excess = np.where(over, np.maximum(fitness / OVER_BUDGET - 1, 2.0**-53), 0.0)
+        return Decoded(start, finish, modes.astype(np.int64), makespan, excess, self._problem)
+
+    def _indices(self, name: str, values: ArrayLike, limit: int | Integers) -> Genes:
+        array, tasks = np.atleast_2d(numbers(name, values)), len(self._counts)
+        if array.shape[1:] != (tasks,):
+            raise ValueError(f"{name} must have shape (schedules, {tasks}), not {array.shape}")
+        if array.dtype.kind not in "iu":
+            array = array.astype(np.float64)
+        valid = (array >= 0) & (array < np.asarray(limit))
+        if array.dtype.kind == "f":
+            valid &= array == np.floor(array)
+        if not valid.all():
+            row, column = np.argwhere(~valid)[0]
+            raise ValueError(
+                f"{name}[{row}, {column}] is {array[row, column]}, but must be "
+                f"a whole number from 0 to {np.broadcast_to(limit, tasks)[column] - 1}"
+            )
+        return np.ascontiguousarray(array, np.int32)
+
+    def _rows(self, modes: Genes) -> Genes:
+        rows = self._row_table.take(self._problem._table.first[:-1] + modes)
+        if rows.min(initial=0) == DROPPED:
+            row, task = np.argwhere(rows == DROPPED)[0]
+            raise ValueError(
+                f"mode[{row}, {task}] is {modes[row, task]}, in which task "
+                f"{self._problem.names[task]!r} exceeds a capacity; see usable_modes"
+            )
+        return rows
+
+    def _decode(self, orders: Genes, rows: Genes) -> tuple[Reals, Reals, Reals]:
+        parts, decoder = self._parts, self._parts.plain_decoder(repairing=False)
+        start, finish, fitness = np.empty(rows.shape), np.empty(rows.shape), np.empty(len(rows))
+        step = max(WORK_PER_CALL // decoder.work, parts.width)
+        for first in range(0, len(rows), step):
+            own = slice(first, first + step)
+            repeats = parts.kernels.decode_many(
+                decoder, parts.width, orders[own], rows[own], start[own], finish[own], fitness[own]
+            )
+            if repeats >= 0:
+                task = np.bincount(orders[first + repeats]).argmax()
+                raise ValueError(f"order[{first + repeats}] lists task {task} more than once")
+        return start, finish, fitness

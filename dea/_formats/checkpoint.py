@@ -1,0 +1,82 @@
+"""Checkpoints: a zip archive of NumPy arrays, one of which is a JSON header. It has no pickle."""
+
+import json
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dea._formats.atomic import replacing
+from dea._formats.configs import config_from_dict, config_to_dict
+from dea._formats.documents import of_kind, parse_json, stamp
+from dea._problem import Problem
+from dea._search import Search
+
+_PLAIN = ("seed", "max_evaluations", "time_limit", "seconds")
+
+
+def save_checkpoint(path: Path, search: Search) -> None:
+    state = search.__getstate__()
+    header = stamp("checkpoint") | {name: state[name] for name in _PLAIN}
+    header |= {
+        "problem": state["problem"]._fingerprint(),
+        "config": config_to_dict(state["config"]),
+        "islands": len(state["islands"]),
+    }
+    arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
+    for index, snapshot in enumerate(state["islands"]):
+        arrays |= {f"{index}.{name}": array for name, array in snapshot.items()}
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
+    """Resume a search, with any `changes` to its workers and limits."""
+    arrays = _arrays(path)
+    header = of_kind(path, parse_json(path, arrays["header"].tobytes()), "checkpoint")
+    if header.get("problem") != problem._fingerprint():
+        raise ValueError(
+            f"{path}: this checkpoint is from another problem, or other machines, "
+            f"capacities or budgets; name a new file"
+        )
+    search = Search.__new__(Search)
+    try:
+        islands: dict[str, dict[str, Any]] = {}
+        for key, array in arrays.items():
+            index, _, name = key.partition(".")
+            islands.setdefault(index, {})[name] = array
+        state = {name: header[name] for name in _PLAIN} | {
+            "problem": problem,
+            "config": config_from_dict(header["config"]),
+            "islands": [islands[str(index)] for index in range(header["islands"])],
+            "workers": 1,
+            "given": None,
+            "objective": None,
+        }
+        search.__setstate__(state)
+        search.result()
+    except (ValueError, TypeError, KeyError, RuntimeError) as error:
+        raise _damaged(path, error) from None
+    if (changes.get("max_evaluations") or len(islands)) < header["islands"]:
+        raise ValueError(f"{path}: its {header['islands']} islands need an evaluation each")
+    search.__setstate__(state | changes)
+    return search
+
+
+def _arrays(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                if faulty := archive.testzip():
+                    raise ValueError(f"{faulty} fails its checksum")
+            file.seek(0)
+            with np.load(file, allow_pickle=False) as content:
+                return {name: np.asarray(content[name]) for name in ["header", *content.files]}
+        # The zip and NumPy readers fail in many ways, and each means the same here.
+        except Exception as error:
+            raise _damaged(path, error) from None
+
+
+def _damaged(path: Path, error: Exception) -> ValueError:
+    return ValueError(f"{path}: damaged, or not a checkpoint ({error}); name a new file")
