@@ -43,6 +43,7 @@ model.minimize(makespan)
 
 solver = cp_model.CpSolver()
 solver.parameters.max_time_in_seconds = 30
+solver.parameters.catch_sigint_signal = False  # or Python never sees Ctrl-C again
 status = solver.status_name(solver.solve(model))
 theirs = dea.Schedule(
     start=[solver.value(start) for start in starts],
