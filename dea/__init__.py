@@ -14,6 +14,7 @@ from dea._result import Result
 from dea._schedule import Schedule
 from dea._search import Search
 from dea._solve import Interrupted, solve
+from dea._study.grid_study import study
 
 __version__ = "0.1.0"
 
@@ -37,5 +38,6 @@ __all__ = [
     "paper_instances",
     "read",
     "solve",
+    "study",
     "vector_path",
 ]

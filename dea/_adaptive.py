@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from dea._config import Config
+from dea._limits import Limits
 from dea._policy import Plan, Statistics, scheduled_size
 
 # A round figure for one core, which turns a time limit into a budget of evaluations.
@@ -53,16 +54,12 @@ class AdaptivePolicy:
         return position, position / 2
 
     def plan(self, statistics: Statistics) -> Plan:
-        expected = self.expected_evaluations(statistics)
-        lasts, restart = (
-            math.ceil(max(expected / PLANS_PER_RUN, SHORTEST_PLAN_WORK / self.work)),
-            False,
-        )
+        lasts, restart = self.span(statistics), False
         if sizes := self.config._sizes():
             size, until_change = scheduled_size(sizes, statistics.evaluations)
             lasts = min(lasts, until_change)
         else:
-            size = self.size(statistics, expected)
+            size = self.size(statistics, statistics.expected_evaluations)
             stalled = statistics.stalled > self.patience * statistics.tasks**2
             restart = stalled and statistics.progress < 0.9
         period = size if self.config.declone_every is None else self.config.declone_every
@@ -79,16 +76,20 @@ class AdaptivePolicy:
         """The steps of each candidate's walk, and the temperature at which it sets out."""
         tasks = statistics.tasks
         steps = min(
-            max(self.expected_evaluations(statistics) / (GENERATIONS_PER_RUN * size), 2 * tasks),
+            max(statistics.expected_evaluations / (GENERATIONS_PER_RUN * size), 2 * tasks),
             25 * tasks,
             MOST_GENERATION_WORK / (size * self.work),
         )
         heat = min(0.05, 20 / tasks**2) * 0.2**statistics.progress
         return math.ceil(steps), heat * bound / tasks
 
-    def expected_evaluations(self, statistics: Statistics) -> float:
-        by_limits = statistics._expected_evaluations(WORK_PER_SECOND / self.work)
-        return min(by_limits, self.work_limit / self.work)
+    def span(self, statistics: Statistics) -> int:
+        """For how many evaluations a decision holds."""
+        share = statistics.expected_evaluations / PLANS_PER_RUN
+        return math.ceil(max(share, SHORTEST_PLAN_WORK / self.work))
+
+    def expected_evaluations(self, limits: Limits, used: int, progress: float) -> float:
+        return min(limits.evaluations_at(WORK_PER_SECOND / self.work), self.work_limit / self.work)
 
 
 class ProjectPolicy(AdaptivePolicy):
@@ -109,7 +110,7 @@ class ProjectPolicy(AdaptivePolicy):
 
     def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
         steps = min(
-            self.expected_evaluations(statistics) / (PROJECT_GENERATIONS_PER_RUN * size),
+            statistics.expected_evaluations / (PROJECT_GENERATIONS_PER_RUN * size),
             4 * MOST_GENERATION_WORK / (size * self.work),
         )
         heat = 0.15 * 0.3**statistics.progress
@@ -128,9 +129,9 @@ class ObjectivePolicy(AdaptivePolicy):
         steps, _ = super().effort(statistics, size, 0)
         return steps, 0.3 * 0.05**statistics.progress
 
-    def expected_evaluations(self, statistics: Statistics) -> float:
-        expected = super().expected_evaluations(statistics)
-        if statistics.time_limit is None:
+    def expected_evaluations(self, limits: Limits, used: int, progress: float) -> float:
+        expected = super().expected_evaluations(limits, used, progress)
+        if limits.time_limit is None:
             return expected
         # Only the pace so far says how many calls the time will hold.
-        return min(expected, max(statistics.evaluations, 1) / max(statistics.progress, 1e-3))
+        return min(expected, max(used, 1) / max(progress, 1e-3))

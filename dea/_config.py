@@ -1,11 +1,14 @@
 """The settings of the search."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from dea._policy import Policy
+from dea._tuned_policy import read_policy
 from dea._validate import (
     MAX_EVALUATIONS,
     MAX_ISLANDS,
@@ -67,6 +70,16 @@ class Config:
     def paper(cls, **settings: Any) -> Self:
         """The paper's algorithm with nothing added, and any of the settings above."""
         return cls(**_PAPER | settings)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **settings: Any) -> Self:
+        """The preset and the size policy of a file from `dea tune`, and any other settings."""
+        policy, preset = read_policy(Path(path))
+        return cls._of_preset(preset, policy=policy, **settings)
+
+    @classmethod
+    def _of_preset(cls, name: str | None, **settings: Any) -> Self:
+        return cls.paper(**settings) if name == "paper" else cls(**settings)
 
     def __post_init__(self) -> None:
         one_of("clone_test", self.clone_test, ("paper", "exact"))

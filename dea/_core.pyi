@@ -14,6 +14,7 @@ def kernels() -> Kernels: ...
 
 @type_check_only
 class Kernels:
+    CloneFinder: type[CloneFinder]
     Engine: type[Engine]
     FittingDecoder: type[FittingDecoder]
     HeapDecoder: type[HeapDecoder]
@@ -48,6 +49,7 @@ class Kernels:
 class Random:
     streams: ArrayLike
     def __init__(self, seed: int) -> None: ...
+    def bits(self) -> int: ...
     def uniform(self, count: int) -> ArrayLike: ...
 
 @type_check_only
@@ -79,6 +81,14 @@ class Population:
     def restore(self, lists: Genes, late_starts: Reals, fitness: Reals) -> None: ...
     def shrink(self, size: int) -> None: ...
     def mean(self) -> float: ...
+
+@type_check_only
+class CloneFinder:
+    salt: int
+    clones: ArrayLike
+    def __init__(self, population: Population, exact: bool) -> None: ...
+    def reserve(self, size: int) -> None: ...
+    def find(self) -> int: ...
 
 @type_check_only
 class Variation:
@@ -202,6 +212,7 @@ class Engine:
     random: Random
     generations: int
     improved_at: int
+    decloned_at: int
     good_enough: float
     meter: Meter
     population: Population

@@ -32,7 +32,7 @@ class Island:
             self.policy = PaperPolicy(config._sizes(), config.declone_every)
         self.constructing = config.constructed_starts and parts.wants_starts(budget)
         self.start_scores: list[list[float]] = [[], []]
-        self.size = self.declone_every = self.replan_at = 0
+        self.size = self.declone_every = self.replan_at = self.retune_at = 0
         self.aim(MAX_EVALUATIONS, MAX_EVALUATIONS)
 
     def adopt(self, lists: Genes) -> None:
@@ -63,12 +63,15 @@ class Island:
                 meter.raise_held_error()
             elif meter.used >= self.replan_at:
                 self._replan()
+            elif meter.used >= self.retune_at:
+                self._retune(self.statistics())
             elif engine.population.size != self.size:
                 engine.resize(self.size)
                 # However short the plan, it gets one generation.
                 self.replan_at = max(self.replan_at, meter.used + 1)
+                self.retune_at = max(self.retune_at, meter.used + 1)
             else:
-                until = min(self.replan_at, self.last_evaluation)
+                until = min(self.replan_at, self.retune_at, self.last_evaluation)
                 engine.evolve(self.declone_every, until, self.last_generation - engine.generations)
             if meter.used and meter.pause_due():
                 break
@@ -80,27 +83,34 @@ class Island:
         check_memory(plan.size, statistics.tasks)
         self.size, self.declone_every = plan.size, plan.declone_every
         self.replan_at = min(self.meter.used + plan.lasts, MAX_EVALUATIONS)
-        if engine.improver is not None:
-            effort = self.adaptive.effort(statistics, plan.size, self.parts.bound)
-            engine.improver.steps, engine.improver.temperature = effort
+        self._retune(statistics)
         if plan.restart:
             engine.restart()
 
+    def _retune(self, statistics: Statistics) -> None:
+        """Walks cool as the run goes on, however seldom a policy wants to be asked."""
+        self.retune_at = MAX_EVALUATIONS
+        if (improver := self.engine.improver) is not None:
+            effort = self.adaptive.effort(statistics, self.size, self.parts.bound)
+            improver.steps, improver.temperature = effort
+            self.retune_at = self.meter.used + self.adaptive.span(statistics)
+
     def statistics(self) -> Statistics:
-        engine = self.engine
+        engine, used, progress = self.engine, self.meter.used, self.meter.progress()
         return Statistics(
             tasks=self.parts.model.tasks,
             island=self.index,
-            evaluations=self.meter.used,
+            evaluations=used,
             generations=engine.generations,
             size=engine.population.size,
             best=engine.best_score(),
             mean=engine.population.mean(),
             clones=engine.clones,
-            stalled=self.meter.used - engine.improved_at,
-            progress=self.meter.progress(),
+            stalled=used - engine.improved_at,
+            progress=progress,
             max_evaluations=self.limits.max_evaluations,
             time_limit=self.limits.time_limit,
+            expected_evaluations=self.adaptive.expected_evaluations(self.limits, used, progress),
         )
 
     def history(self) -> Reals:

@@ -1,5 +1,6 @@
 """When a run ends, and the seed from which it starts."""
 
+import math
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias, cast
@@ -16,6 +17,11 @@ Seed: TypeAlias = "int | Generator | None"
 class Limits:
     max_evaluations: int | None
     time_limit: float | None
+
+    def evaluations_at(self, per_second: float) -> float:
+        """How many evaluations the limits hold at this pace."""
+        by_time = (self.time_limit or math.inf) * per_second
+        return max(1, min(self.max_evaluations or MAX_EVALUATIONS, by_time))
 
     def less(self, evaluations: int) -> "Limits":
         """What is left after initial schedules have taken their evaluations."""

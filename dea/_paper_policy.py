@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from dea._limits import Limits
 from dea._policy import Plan, Statistics, scheduled_size
 
 # The paper's Table 1: the best decloning period, in evaluations, by budget and size.
@@ -31,9 +32,9 @@ class PaperPolicy:
     declone_every: int | None
 
     def plan(self, statistics: Statistics) -> Plan:
-        budget = nearest(
-            BEST_PERIOD, statistics._expected_evaluations(PLACEMENTS_PER_SECOND / statistics.tasks)
-        )
+        limits = Limits(statistics.max_evaluations, statistics.time_limit)
+        expected = limits.evaluations_at(PLACEMENTS_PER_SECOND / statistics.tasks)
+        budget = nearest(BEST_PERIOD, expected)
         excess = PERCENT_ABOVE_BEST[budget]
         sizes = self.sizes or ((0, min(excess, key=excess.__getitem__)),)
         size, lasts = scheduled_size(sizes, statistics.evaluations)

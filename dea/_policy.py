@@ -24,6 +24,7 @@ class Statistics:
         progress: How much of the run's limit is used, from 0 to 1.
         max_evaluations: The budget of evaluations, if there is one.
         time_limit: The limit in seconds, if there is one.
+        expected_evaluations: Roughly how many the whole run will make.
     """
 
     tasks: int
@@ -38,11 +39,7 @@ class Statistics:
     progress: float = 0.0
     max_evaluations: int | None = None
     time_limit: float | None = None
-
-    def _expected_evaluations(self, per_second: float) -> float:
-        """Roughly how many evaluations the whole run will make."""
-        by_time = (self.time_limit or math.inf) * per_second
-        return max(1, min(self.max_evaluations or MAX_EVALUATIONS, by_time))
+    expected_evaluations: float = math.inf
 
 
 @dataclass(frozen=True)

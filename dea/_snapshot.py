@@ -24,6 +24,7 @@ _VALUES: dict[str, tuple[type, str]] = {
     "planned_size": (np.int64, "size"),
     "declone_every": (np.int64, "declone_every"),
     "replan_at": (np.int64, "replan_at"),
+    "retune_at": (np.int64, "retune_at"),
     "evaluations": (np.int64, "meter.used"),
     "work": (np.int64, "meter.work"),
     "solved": (np.bool_, "meter.solved"),

@@ -1,10 +1,15 @@
 """Options that several commands share."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from dea._formats import read
 from dea._problem import Problem
+from dea._study.cluster import dask_executor
+from dea._study.runner import Runner, running
 
 
 def add_problem_options(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +38,23 @@ def read_problem(path: Path, options: argparse.Namespace) -> Problem:
         capacity=_limits("--capacity", options.capacity),
         budget=_limits("--budget", options.budget),
     )
+
+
+def add_executor_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("where to run").add_mutually_exclusive_group().add_argument
+    add("--workers", type=int, metavar="W", help="runs at a time (default: all available cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, whose workers have dea")
+
+
+@contextmanager
+def runner_by(
+    options: argparse.Namespace, folder: Path, definition: dict[str, Any]
+) -> Iterator[Runner]:
+    with (
+        dask_executor(options.scheduler) as executor,
+        running(folder, definition, executor, options.workers, progress=True) as runner,
+    ):
+        yield runner
 
 
 def _named_amount(text: str) -> tuple[str, float]:

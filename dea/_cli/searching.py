@@ -5,8 +5,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from dea._atomic import check_writable
 from dea._config import Config
-from dea._formats.atomic import check_writable
 from dea._formats.checkpoint import load_checkpoint, save_checkpoint
 from dea._limits import available_cores
 from dea._problem import Problem
@@ -35,8 +35,15 @@ def search_by(options: argparse.Namespace, problem: Problem) -> Result:
 
 def config_by(options: argparse.Namespace) -> Config:
     given = {name: getattr(options, name) for name in ("population", "declone_every", "islands")}
-    make_config = Config.paper if options.preset == "paper" else Config
-    return make_config(**{name: value for name, value in given.items() if value is not None})
+    settings = {name: value for name, value in given.items() if value is not None}
+    if options.policy is None:
+        return Config._of_preset(options.preset, **settings)
+    config = Config.load(options.policy, **settings)
+    if options.preset not in (None, config.preset):
+        raise ValueError(
+            f"{options.policy}: this policy was tuned without --preset {options.preset}"
+        )
+    return config
 
 
 def _open(options: argparse.Namespace, problem: Problem) -> Search:

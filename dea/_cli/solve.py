@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="W", help="threads to use (default: all available cores)")
     add("--islands", type=int, metavar="N", help="populations (default: one for each worker)")
     add("--preset", choices=["paper"], help="run the paper's algorithm with nothing added")
+    add("--policy", type=Path, metavar="FILE", help="follow a policy from dea tune")
     add("--population", type=int, metavar="N", help="fix the population size")
     add("--declone-every", type=int, metavar="N", help="declone every N evaluations; 0 for never")
     add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from it")

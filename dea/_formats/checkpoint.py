@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dea._formats.atomic import replacing
+from dea._atomic import replacing
+from dea._documents import of_kind, parse_json, stamp
 from dea._formats.configs import config_from_dict, config_to_dict
-from dea._formats.documents import of_kind, parse_json, stamp
 from dea._problem import Problem
 from dea._search import Search
 

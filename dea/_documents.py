@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 # The newest version of each format. A reader must go on opening every older one.
-VERSIONS = {"checkpoint": 1}
+VERSIONS = {"checkpoint": 1, "policy": 1, "study": 1}
 
 
 def stamp(kind: str) -> dict[str, Any]:

@@ -1,0 +1,74 @@
+"""Measure the best size and decloning period for your own problems, and write a policy."""
+
+import argparse
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from dea._atomic import check_writable
+from dea._cli.options import add_executor_options, add_problem_options, read_problem, runner_by
+from dea._cli.terminal import printable, table
+from dea._study.intervals import Estimate
+from dea._study.tuning import SIZES, Tuning
+from dea._tuned_policy import write_policy
+from dea._validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="typical problems")
+    add_problem_options(parser)
+    add = parser.add_argument_group("the tuning").add_argument
+    add(
+        "--evaluations",
+        type=int,
+        nargs="+",
+        default=[10_000, 100_000],
+        metavar="N",
+        help="the budgets to tune for (default: 10000 100000)",
+    )
+    add("--sizes", type=int, nargs="+", metavar="N", help="default: five that suit the preset")
+    add("--preset", choices=["paper"], help="tune the paper's algorithm")
+    add("--repeats", type=int, default=5, metavar="N", help="seeds to tune on (default: 5)")
+    add("--output", type=Path, default="policy.json", metavar="FILE", help="default: policy.json")
+    add("--study", type=Path, metavar="DIR", help="keep the runs here, and resume from here")
+    add_executor_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    preset = options.preset or "default"
+    sizes = options.sizes or SIZES[preset]
+    tuning = Tuning(
+        problems={printable(str(path)): read_problem(path, options) for path in options.files},
+        budgets=sorted(
+            {whole("--evaluations", n, 1, MAX_EVALUATIONS) for n in options.evaluations}
+        ),
+        sizes=sorted({whole("--sizes", size, MIN_POPULATION, MAX_POPULATION) for size in sizes}),
+        preset=preset,
+        repeats=whole("--repeats", options.repeats, 1, 10_000),
+    )
+    check_writable(options.output)
+    with (
+        TemporaryDirectory() as scratch,
+        runner_by(options, options.study or Path(scratch), tuning.definition()) as runner,
+    ):
+        policy, gains = tuning.run(runner)
+    write_policy(options.output, policy, preset)
+    figures = [[f"{number:,}" for number in column] for column in zip(*policy.rows, strict=True)]
+    columns = [
+        *zip(("evaluations", "size", "period"), figures, strict=True),
+        ("gain", list(map(str, gains))),
+        ("verdict", list(map(_verdict, gains))),
+    ]
+    print(table(columns, left=0), end="\n\n")
+    print(
+        f"Gains are over the {preset} preset's own policy, with 95% intervals, "
+        f"on {len(tuning.test_seeds)} seeds that were not tuned on."
+    )
+    advice = "use it with --policy"
+    if not any(own.low > 0 for own in gains):
+        advice = "it shows no gain, so you can do without it"
+    print(f"The policy is in {printable(str(options.output))}; {advice}.")
+    return 0
+
+
+def _verdict(gain: Estimate) -> str:
+    return "better" if gain.low > 0 else "worse" if gain.high < 0 else "no gain"

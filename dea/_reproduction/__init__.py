@@ -1,0 +1,1 @@
+"""The paper's experiments, and how its claims fare in them."""

@@ -1,0 +1,1 @@
+"""Grids of runs that survive a kill, on any executor."""

@@ -1,0 +1,94 @@
+"""A study's folder: study.json says which study it is, and runs.csv gains a line for each run."""
+
+import csv
+import io
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TextIO
+
+from dea._atomic import write_text
+from dea._documents import of_kind, parse_json, stamp
+from dea._formats.cells import guarded, unguarded
+from dea._study.runs import COLUMNS, FAILED, Key, Row, key_of
+
+_HEADER = ",".join(COLUMNS) + "\n"
+
+
+class Logbook:
+    """The finished runs, in memory and on disk."""
+
+    def __init__(self, rows: dict[Key, Row], file: TextIO) -> None:
+        self.rows, self._file = rows, file
+
+    def add(self, row: Row) -> None:
+        self._file.write(_lines([row]))
+        self._file.flush()
+        self.rows[key_of(row)] = row
+
+
+@contextmanager
+def open_folder(folder: Path, definition: dict[str, Any]) -> Iterator[Logbook]:
+    """Start the study, or go on with it. Runs that failed are forgotten, and so tried again."""
+    manifest, table = folder / "study.json", folder / "runs.csv"
+    if not manifest.exists():
+        if table.exists() or (folder / "report.md").exists():
+            raise ValueError(f"{folder}: it holds other results; choose another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        write_text(manifest, json.dumps(stamp("study") | definition, indent=1) + "\n")
+    with manifest.open("rb") as held:
+        stored = of_kind(manifest, parse_json(manifest, held.read()), "study")
+        for name, value in json.loads(json.dumps(definition)).items():
+            if stored.get(name) != value:
+                raise ValueError(
+                    f"{folder}: it holds a different study (see {name!r} in study.json); "
+                    f"choose another folder"
+                )
+        _lock(held, folder)
+        rows = {key_of(row): row for row in _read(table) if row["status"] != FAILED}
+        write_text(table, _HEADER + _lines(rows.values()))
+        with table.open("a", encoding="utf-8", newline="") as file:
+            yield Logbook(rows, file)
+
+
+def _lock(file: IO[bytes], folder: Path) -> None:
+    """On Windows, the table cannot be replaced while another process has it open."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ValueError(f"{folder}: this study is already running") from None
+        except OSError:
+            return  # some network disks have no locks
+
+
+def _lines(rows: Iterable[Row]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [guarded(value) if isinstance(value, str) else value for value in row.values()]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def _read(table: Path) -> Iterator[Row]:
+    content = table.read_bytes() if table.exists() else b""
+    # What follows the last line end is a row that a kill cut short.
+    for number, line in enumerate(content.split(b"\n")[:-1], 1):
+        try:
+            [cells] = csv.reader([line.decode("utf-8-sig")], strict=True)
+            if number > 1:
+                pairs = zip(COLUMNS.items(), cells, strict=True)
+                yield {
+                    name: kind(unguarded(cell)) if cell else None for (name, kind), cell in pairs
+                }
+            elif cells != list(COLUMNS):
+                raise ValueError
+        except (ValueError, csv.Error):
+            raise ValueError(
+                f"{table}, line {number}: not as the study wrote it; restore or delete that line"
+            ) from None
