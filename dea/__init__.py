@@ -4,7 +4,8 @@ from dea._check import InvalidSchedule, check
 from dea._config import Config
 from dea._core import vector_path
 from dea._decoder import Decoded, Decoder
-from dea._formats import read
+from dea._formats.problems import read
+from dea._formats.results import read_result, write
 from dea._generate import generate, paper_instances
 from dea._history import History
 from dea._policy import Plan, Policy, Statistics
@@ -37,7 +38,9 @@ __all__ = [
     "generate",
     "paper_instances",
     "read",
+    "read_result",
     "solve",
     "study",
     "vector_path",
+    "write",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 from dea._arrays import Genes, Reals
 from dea._bounds import TOLERANCE
 from dea._check import InvalidSchedule, check
+from dea._documents import stamp
 from dea._history import History
 from dea._model import Model
 from dea._problem import Problem
@@ -61,7 +62,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as `dea solve --json` prints it."""
-        return {
+        return stamp("result") | {
             "status": self.status,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,

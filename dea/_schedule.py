@@ -65,11 +65,11 @@ def _column(name: str, values: ArrayLike, tasks: int, dtype: type) -> Any:
 def complete(problem: Problem, start: Reals, mode: Integers) -> Schedule:
     """Add finish times and machines to a valid choice of starts and modes."""
     finish = start + problem._table.duration[problem._table.first[:-1] + mode]
-    machine = None if problem.machines is None else _assign_machines(start, finish)
+    machine = None if problem.machines is None else assign_machines(start, finish)
     return Schedule(start, mode, finish=finish, machine=machine)
 
 
-def _assign_machines(start: Reals, finish: Reals) -> list[int]:
+def assign_machines(start: Reals, finish: Reals) -> list[int]:
     """Give each task the lowest machine that is idle at its start."""
     starts, finishes = start.tolist(), finish.tolist()
     machine = [0] * len(starts)

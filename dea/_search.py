@@ -10,7 +10,7 @@ import numpy as np
 from dea._config import Config
 from dea._history import History, merged_history
 from dea._island import Island
-from dea._limits import Limits, Seed, checked_limits, checked_seed
+from dea._limits import Limits, Seed, check_memory, checked_limits, checked_seed
 from dea._objective import Objective, ObjectiveParts
 from dea._paper_policy import PAPER_BUDGET
 from dea._population import Population, population_of
@@ -19,7 +19,15 @@ from dea._problem import Problem
 from dea._result import Result, no_schedule, outcome, with_schedule
 from dea._snapshot import capture, restore
 from dea._team import Clock, Team
-from dea._validate import MAX_EVALUATIONS, MAX_ISLANDS, function, instance_of, real, whole
+from dea._validate import (
+    MAX_EVALUATIONS,
+    MAX_ISLANDS,
+    MIN_POPULATION,
+    function,
+    instance_of,
+    real,
+    whole,
+)
 from dea._warm_start import Initial, WarmStart, warm_start
 
 Callback: TypeAlias = Callable[[Result], object]
@@ -76,6 +84,8 @@ class Search:
     ) -> None:
         self._problem, self._seed, self._limits, self._workers = problem, seed, limits, workers
         self._config, self._given, self._objective = config, given, objective
+        for _, size in config._sizes() or ((0, MIN_POPULATION),):
+            check_memory(size * islands, len(problem.names))
         self._parts = parts_of(problem, reduced=config._adds_to_paper() and objective is None)
         if objective is not None:
             self._parts = ObjectiveParts(self._parts, objective)
@@ -96,6 +106,9 @@ class Search:
     @property
     def population(self) -> Population:
         return population_of(self._parts.model, self._team.islands)
+
+    def _progress(self) -> float:
+        return min((island.meter.progress() for island in self._team.islands), default=1.0)
 
     def step(self) -> None:
         """Run one generation on each island. The first step also makes the first population."""

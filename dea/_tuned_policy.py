@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from dea._atomic import write_text
-from dea._documents import of_kind, parse_json, stamp
+from dea._documents import content_of, of_kind, parse_json, stamp
 from dea._paper_policy import nearest
 from dea._policy import Plan, Statistics
 from dea._validate import MAX_EVALUATIONS, one_of, whole
@@ -49,7 +49,7 @@ def write_policy(path: Path, policy: TunedPolicy, preset: str) -> None:
 
 def read_policy(path: Path) -> tuple[TunedPolicy, str]:
     """Return the policy, and the preset for which it was tuned."""
-    document = of_kind(path, parse_json(path, path.read_bytes()), "policy")
+    document = of_kind(path, parse_json(path, content_of(path)), "policy")
     try:
         one_of("preset", document.get("preset"), ("default", "paper"))
         return TunedPolicy.from_list(document.get("budgets")), document["preset"]

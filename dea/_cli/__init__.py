@@ -1,32 +1,81 @@
 """The `dea` command."""
 
 import argparse
+import io
+import logging
+import os
+import sys
 from collections.abc import Sequence
 
+import dea
 from dea._cli import check, generate, solve, study, tune
 from dea._cli.terminal import complain
 from dea._extras import MissingExtra
 from dea._study.runner import RunsFailed
 
+DESCRIPTION = "Schedule tasks that share machines and divisible resources, to end earliest."
+EXIT_STATUS = "exit status: 0 with a schedule, 1 without one, 2 for bad input, 130 after Ctrl-C"
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="dea", description="Schedule tasks that share machines and a divisible resource."
-    )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (solve, check, generate, study, tune):
-        name = command.__name__.rpartition(".")[2]
-        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
-        command.add_arguments(subparser)
-        subparser.set_defaults(run=command.run)
-    options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    log, handler = logging.getLogger("dea"), _Complaints()
+    log.addHandler(handler)
     try:
-        return int(options.run(options))
+        try:
+            options = _parser().parse_args(arguments)
+            return int(options.run(options))
+        finally:
+            log.removeHandler(handler)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has had enough. Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except (ValueError, OSError, MissingExtra) as error:
         complain(error)
+        return 2
+    except MemoryError:
+        complain("out of memory; try a smaller population or fewer workers")
         return 2
     except RunsFailed as error:
         complain(error)
         return 1
     except KeyboardInterrupt:
         return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    modules = solve, check, generate, study, tune
+    parser = argparse.ArgumentParser(
+        prog="dea",
+        description=DESCRIPTION,
+        epilog=_examples([module.EXAMPLES[0] for module in modules]) + f"\n\n{EXIT_STATUS}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    version = f"dea {dea.__version__} ({dea.vector_path()} path)"
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in modules:
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2],
+            help=module.__doc__,
+            description=module.__doc__,
+            epilog=_examples(module.EXAMPLES),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # An abbreviation that works today could clash with a later flag.
+            allow_abbrev=False,
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _examples(lines: Sequence[str]) -> str:
+    return "\n  ".join(["examples:", *lines])
+
+
+class _Complaints(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())

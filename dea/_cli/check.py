@@ -4,21 +4,29 @@ import argparse
 from pathlib import Path
 
 from dea._check import InvalidSchedule, check
-from dea._cli.options import add_problem_options, read_problem
-from dea._cli.terminal import number, printable
+from dea._cli.options import add_problem_options, hints_by, read_problem
+from dea._cli.terminal import number
 from dea._formats.schedules import read_schedule
+from dea._text import printable
+
+EXAMPLES = (
+    "dea check jobs.csv plan.csv --machines 4 --capacity 600",
+    "dea check j30.mm plan.json",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the problem")
-    parser.add_argument("schedule", type=Path, metavar="SCHEDULE", help="the schedule")
+    parser.add_argument(
+        "schedule", type=Path, metavar="SCHEDULE", help="the schedule, as CSV or JSON"
+    )
     add_problem_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     problem = read_problem(options.file, options)
     try:
-        makespan = check(problem, read_schedule(options.schedule, problem))
+        makespan = check(problem, read_schedule(options.schedule, problem, hints_by(options)))
     except InvalidSchedule as fault:
         print(f"invalid: {printable(str(fault))}")
         return 1

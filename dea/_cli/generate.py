@@ -4,9 +4,15 @@ import argparse
 import sys
 from pathlib import Path
 
+from dea._atomic import write_text
 from dea._formats.problem_table import problem_to_csv
 from dea._generate import generate, paper_instances
 from dea._limits import checked_seed
+
+EXAMPLES = (
+    "dea generate --tasks 100 --machines 4 --modes 16 --output tasks.csv",
+    "dea generate --paper-set instances",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
     seed = checked_seed(options.seed)
     text = problem_to_csv(generate(options.tasks, options.machines, options.modes, seed=seed))
     if options.output:
-        options.output.write_text(text)
+        write_text(options.output, text)
     else:
         sys.stdout.write(text)
     flags = f"--machines {options.machines} --capacity {options.modes}"
@@ -40,7 +46,7 @@ def _write_paper_set(folder: Path, seed: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     index = ["file,machines,capacity\n"]
     for name, problem in problems.items():
-        (folder / f"{name}.csv").write_text(problem_to_csv(problem))
+        write_text(folder / f"{name}.csv", problem_to_csv(problem))
         [capacity] = problem.capacity.values()
         index.append(f"{name}.csv,{problem.machines},{capacity:g}\n")
-    (folder / "index.csv").write_text("".join(index))
+    write_text(folder / "index.csv", "".join(index))

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from dea._formats import read
+from dea._formats.problems import read
+from dea._formats.tables import Hints
 from dea._problem import Problem
 from dea._study.cluster import dask_executor
 from dea._study.runner import Runner, running
@@ -29,6 +30,14 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
             metavar="[NAME=]AMOUNT",
             help=text,
         )
+    add = parser.add_argument_group("for files that are ambiguous").add_argument
+    add("--encoding", metavar="NAME", help="such as cp1250 (default: detected)")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark (default: detected)")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def hints_by(options: argparse.Namespace) -> Hints:
+    return Hints(options.encoding, options.decimal, options.sheet)
 
 
 def read_problem(path: Path, options: argparse.Namespace) -> Problem:
@@ -37,6 +46,7 @@ def read_problem(path: Path, options: argparse.Namespace) -> Problem:
         machines=options.machines,
         capacity=_limits("--capacity", options.capacity),
         budget=_limits("--budget", options.budget),
+        **vars(hints_by(options)),
     )
 
 
@@ -55,6 +65,13 @@ def runner_by(
         running(folder, definition, executor, options.workers, progress=True) as runner,
     ):
         yield runner
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
 
 
 def _named_amount(text: str) -> tuple[str, float]:

@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from dea._arrays import Reals
-from dea._cli.terminal import number, printable, table
+from dea._cli.terminal import number, table
 from dea._core import vector_path
 from dea._problem import Problem
 from dea._result import Result
 from dea._schedule import Schedule
+from dea._text import printable
 
 
 def describe(result: Result, timed: bool) -> str:

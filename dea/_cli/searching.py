@@ -1,15 +1,16 @@
 """One search as the command runs it: resumed, saved from time to time, and open to Ctrl-C."""
 
 import argparse
+import math
 import time
 from dataclasses import replace
 from pathlib import Path
 
-from dea._atomic import check_writable
 from dea._config import Config
 from dea._formats.checkpoint import load_checkpoint, save_checkpoint
 from dea._limits import available_cores
 from dea._problem import Problem
+from dea._progress import Progress
 from dea._result import Result
 from dea._search import Search
 from dea._solve import Interrupted
@@ -20,11 +21,20 @@ SAVING_SHARE = 0.05
 
 
 def search_by(options: argparse.Namespace, problem: Problem) -> Result:
-    search, saver = _open(options, problem), None
-    if options.checkpoint:
-        saver = _Saver(options.checkpoint, search)
+    search, bar = _open(options, problem), Progress()
+    saver = _Saver(options.checkpoint, search) if options.checkpoint else None
+
+    def watch(best: Result) -> None:
+        if saver:
+            saver.save_if_due()
+        done = search._progress()
+        left = best.seconds * (1 - done) / done if done else math.inf
+        found = best.makespan is not None
+        bar.show(done, left, f"makespan {best.makespan:.8g}, gap {best.gap:.2%}" if found else "")
+
     try:
-        search.run(callback=saver)
+        with bar:
+            search.run(callback=watch if saver or bar.visible else None)
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
     finally:
@@ -50,8 +60,6 @@ def _open(options: argparse.Namespace, problem: Problem) -> Search:
     config, path = config_by(options), options.checkpoint
     workers = available_cores() if options.workers is None else options.workers
     limits = {"max_evaluations": options.evaluations, "time_limit": options.time_limit}
-    if path is not None:
-        check_writable(path)
     if path is None or not path.exists():
         return Search(problem, seed=options.seed, workers=workers, config=config, **limits)
     changes = limits if any(limit is not None for limit in limits.values()) else {}
@@ -70,7 +78,7 @@ class _Saver:
     def __init__(self, path: Path, search: Search) -> None:
         self.path, self.search, self.due = path, search, 0.0
 
-    def __call__(self, _: Result) -> None:
+    def save_if_due(self) -> None:
         if time.monotonic() >= self.due:
             self.save()
 

@@ -4,19 +4,28 @@ import argparse
 import json
 from pathlib import Path
 
-from dea._cli.options import add_problem_options, read_problem
+from dea._cli.options import add_problem_options, count, read_problem
+from dea._cli.outputs import check_outputs, write_outputs
 from dea._cli.report import Summary, describe
 from dea._cli.searching import search_by
 from dea._cli.terminal import complain
+from dea._extras import MissingExtra
 from dea._result import Result
 from dea._solve import Interrupted
+
+EXAMPLES = (
+    "dea solve jobs.csv --machines 4 --capacity 600",
+    "dea solve jobs.csv --capacity watts=600 --time-limit 10 --output plan.csv --plot plan.png",
+    "dea solve site.xlsx --capacity crew=6 --budget cost=150 --checkpoint site.ckpt",
+    "dea solve j30/*.mm --time-limit 1",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="one problem or many")
     add_problem_options(parser)
     add = parser.add_argument_group("the search").add_argument
-    add("--evaluations", type=int, metavar="N", help="stop after N evaluations")
+    add("--evaluations", type=count, metavar="N", help="stop after N evaluations")
     add("--time-limit", type=float, metavar="S", help="stop after S seconds")
     add("--seed", type=int, metavar="K", help="repeat a run (default: draw a seed and report it)")
     add("--workers", type=int, metavar="W", help="threads to use (default: all available cores)")
@@ -28,12 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from it")
     add = parser.add_argument_group("the output").add_argument
     add("--json", action="store_true", help="print the result as JSON")
+    add("--output", type=Path, metavar="FILE", help="write the schedule as .csv, or all as .json")
+    add("--plot", type=Path, metavar="FILE", help="draw the result as .png, .svg or .pdf")
 
 
 def run(options: argparse.Namespace) -> int:
+    check_outputs(options)
     if len(options.files) > 1:
-        if options.checkpoint:
-            raise ValueError("--checkpoint takes one problem at a time")
         return _solve_many(options)
     try:
         result = _solve(options.files[0], options)
@@ -42,7 +52,10 @@ def run(options: argparse.Namespace) -> int:
         result, status = interruption.result, 130
         complain("interrupted; this is the best so far")
     timed = options.time_limit is not None
-    print(json.dumps(result.to_dict()) if options.json else describe(result, timed))
+    try:
+        write_outputs(options, result)
+    finally:
+        print(json.dumps(result.to_dict()) if options.json else describe(result, timed))
     return status
 
 
@@ -56,7 +69,7 @@ def _solve_many(options: argparse.Namespace) -> int:
             facts, status = result.to_dict(), max(status, int(result.schedule is None))
         except Interrupted as interruption:
             result, facts, status = interruption.result, interruption.result.to_dict(), 130
-        except (ValueError, OSError) as error:
+        except (ValueError, OSError, MissingExtra) as error:
             complain(error)
             result, facts, status = None, {"status": "error", "error": str(error)}, 2
         line = (

@@ -12,6 +12,11 @@ from dea._validate import whole
 
 MOST_REPEATS = 1000
 
+EXAMPLES = (
+    "dea study paper --out results --quick",
+    "dea study paper --out results --repeats 200 --scheduler tcp://HOST:8786",
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

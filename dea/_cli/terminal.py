@@ -4,10 +4,7 @@ import sys
 import unicodedata
 from collections.abc import Sequence
 
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that users' text cannot steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+from dea._text import printable
 
 
 def complain(error: Exception | str) -> None:

@@ -5,12 +5,24 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dea._atomic import check_writable
-from dea._cli.options import add_executor_options, add_problem_options, read_problem, runner_by
-from dea._cli.terminal import printable, table
+from dea._cli.options import (
+    add_executor_options,
+    add_problem_options,
+    count,
+    read_problem,
+    runner_by,
+)
+from dea._cli.terminal import table
 from dea._study.intervals import Estimate
 from dea._study.tuning import SIZES, Tuning
+from dea._text import printable
 from dea._tuned_policy import write_policy
 from dea._validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
+
+EXAMPLES = (
+    "dea tune monday.csv tuesday.csv --machines 4 --capacity 600",
+    "dea tune j30/*.mm --evaluations 5000 50000 --output j30-policy.json",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the tuning").add_argument
     add(
         "--evaluations",
-        type=int,
+        type=count,
         nargs="+",
         default=[10_000, 100_000],
         metavar="N",

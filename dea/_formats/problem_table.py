@@ -2,6 +2,8 @@
 
 import csv
 import io
+import logging
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -10,10 +12,13 @@ from dea._arrays import Reals
 from dea._formats.sheet import Sheet, fold
 from dea._named import Limit, names_in
 from dea._problem import Problem
+from dea._validate import MAX_TASKS
 
 RESERVED_COLUMNS = ("task", "duration", "mode", "after")
 # Tried in turn on an `after` cell, since a name may itself hold a comma or a space.
 SEPARATORS = ("[;|\n]", "[;|\n,]", r"[;|,\s]")
+
+log = logging.getLogger("dea")
 
 
 def parse_table(sheet: Sheet, capacity: Limit, budget: Limit) -> dict[str, Any]:
@@ -21,22 +26,39 @@ def parse_table(sheet: Sheet, capacity: Limit, budget: Limit) -> dict[str, Any]:
     rows_of = _rows_by_task(sheet)
     capacities, budgets = _resource_columns(sheet, capacity, budget)
 
+    resources = capacities | budgets
+    numbers = sheet.numbers([duration := sheet.column("duration"), *resources])
+    _refuse_totals(sheet, numbers[duration])
+    known = {*resources, *map(sheet.find, RESERVED_COLUMNS)}
+    if unused := [h for column, h in enumerate(sheet.headers) if h and column not in known]:
+        log.warning("%s: the columns %s are not used", sheet.path, unused)
+
     def by_task(column: int) -> list[Reals]:
-        values = sheet.numbers(column)
-        return [values[rows] for rows in rows_of.values()]
+        return [numbers[column][rows] for rows in rows_of.values()]
 
     labels = None
     if (label_column := sheet.find("mode")) is not None:
-        labels = [[sheet.rows[row][label_column] for row in rows] for rows in rows_of.values()]
+        texts = sheet.texts(label_column)
+        labels = [[texts[row] for row in rows] for rows in rows_of.values()]
+    # A resource keeps the name that the user gave with its limit.
+    names = {column: str(sheet.headers[column]) for column in sorted(resources)}
+    names |= {sheet.column(name): name for name in names_in(capacity, budget)}
     return {
-        "durations": by_task(sheet.column("duration")),
-        "demands": {sheet.headers[column]: by_task(column) for column in capacities | budgets},
-        "capacity": {sheet.headers[column]: limit for column, limit in capacities.items()},
-        "budget": {sheet.headers[column]: limit for column, limit in budgets.items()},
+        "durations": by_task(duration),
+        "demands": {name: by_task(column) for column, name in names.items()},
+        "capacity": {names[column]: limit for column, limit in capacities.items()},
+        "budget": {names[column]: limit for column, limit in budgets.items()},
         "after": _predecessors(sheet, rows_of),
         "names": list(rows_of),
         "labels": labels,
     }
+
+
+def _refuse_totals(sheet: Sheet, durations: Reals) -> None:
+    column, last = sheet.column("task"), len(durations) - 1
+    is_sum = last > 1 and math.isclose(durations[last], durations[:last].sum(), rel_tol=1e-3)
+    if is_sum and re.search("total|sum", fold(sheet.rows[last][column])):
+        raise sheet.error("this looks like a row of totals; delete it, or rename it", last, column)
 
 
 def _rows_by_task(sheet: Sheet) -> dict[str, list[int]]:
@@ -48,6 +70,8 @@ def _rows_by_task(sheet: Sheet) -> dict[str, list[int]]:
                 "the name is empty; repeat it on each of the task's rows", row, column
             )
         rows_of.setdefault(name, []).append(row)
+    if len(rows_of) > MAX_TASKS:
+        raise sheet.error(f"there are {len(rows_of):,} tasks; the limit is {MAX_TASKS:,}")
     return rows_of
 
 
@@ -57,8 +81,10 @@ def _predecessors(sheet: Sheet, rows_of: dict[str, list[int]]) -> list[list[str]
     if column is None:
         return None
 
+    cells = sheet.texts(column)
+
     def named(row: int) -> list[str]:
-        cell, unknown = sheet.rows[row][column], []
+        cell, unknown = cells[row], []
         if cell in rows_of:
             return [cell]
         for separators in SEPARATORS:
@@ -76,20 +102,33 @@ def _resource_columns(
     sheet: Sheet, capacity: Limit, budget: Limit
 ) -> tuple[dict[int, float], dict[int, float]]:
     taken = [*RESERVED_COLUMNS, *map(fold, names_in(capacity, budget))]
-    unnamed = [header for header in sheet.headers if fold(header) not in taken]
-    if unnamed and capacity is None and budget is None:
-        raise sheet.error(f"give the capacity or budget of the resource, one of {unnamed}")
+    others = [column for column, h in enumerate(sheet.headers) if h and fold(h) not in taken]
+    numeric = [column for column in others if sheet.has_numbers(column)]
+    headers = [sheet.headers[column] for column in numeric]
+    if numeric and capacity is None and budget is None:
+        raise sheet.header_error(
+            f"say how much there is of {' or '.join(map(repr, headers))}, "
+            f"as in --capacity {headers[0]}=AMOUNT or --budget {headers[0]}=AMOUNT"
+        )
 
-    def columns(limit: Limit) -> dict[int, float]:
+    def columns(limit: Limit, flag: str) -> dict[int, float]:
         if limit is None:
             return {}
         if isinstance(limit, Mapping):
-            return {sheet.column(name): amount for name, amount in limit.items()}
-        if len(unnamed) != 1:
-            raise sheet.error(f"{len(unnamed)} columns could be the resource, {unnamed}; name one")
-        return {sheet.column(unnamed[0]): limit}
+            found = {sheet.column(name): amount for name, amount in limit.items()}
+            if len(found) < len(limit):
+                raise sheet.header_error(f"{flag} names one column twice, in {[*limit]}")
+            return found
+        if len(numeric) > 1:
+            raise sheet.header_error(
+                f"the columns {headers} could be the resource; "
+                f"name one, as in {flag} {headers[0]}={limit}"
+            )
+        if not numeric and len(others) != 1:
+            raise sheet.header_error(f"no column holds amounts for {flag}; add one")
+        return {(numeric or others)[0]: limit}
 
-    return columns(capacity), columns(budget)
+    return columns(capacity, "--capacity"), columns(budget, "--budget")
 
 
 def problem_to_csv(problem: Problem) -> str:

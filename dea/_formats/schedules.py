@@ -1,28 +1,79 @@
 """Schedules in files, matched to a problem by task name."""
 
-import json
+import csv
+import io
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from dea._arrays import numbers
 from dea._check import InvalidSchedule
+from dea._documents import content_of, of_kind, parse_json
+from dea._formats.encoding import text_of
+from dea._formats.sheet import Sheet, fold, trimmed
+from dea._formats.tables import Hints, read_sheet
 from dea._problem import Problem
-from dea._schedule import Schedule
+from dea._schedule import Schedule, to_rows
+from dea._text import guarded, unguarded
+
+COLUMNS = ("task", "mode", "machine", "start", "finish")
 
 
-def read_schedule(path: Path, problem: Problem) -> Schedule:
+def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
+    """The rows of `to_rows`, with each mode's label and amounts."""
+    extras: list[tuple[str, Any]] = [("label", problem.labels)] if problem.labels else []
+    for name, amounts in problem.demands.items():
+        extras.append((f"{name} used" if fold(name) in (*COLUMNS, "label") else name, amounts))
+    rows = [[*COLUMNS, *(name for name, _ in extras)]]
+    for task, row in enumerate([] if schedule is None else to_rows(problem, schedule)):
+        rows.append([*row.values(), *(table[task][row["mode"] - 1] for _, table in extras)])
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    # Excel needs the mark to take accents for UTF-8.
+    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+
+
+def _cell(value: str | float | None) -> str | None:
+    if value is None:
+        return None
+    return guarded(value) if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+
+
+def read_schedule(path: Path, problem: Problem, hints: Hints) -> Schedule:
+    content = content_of(path)
+    if path.suffix.lower() == ".json" or content.lstrip().startswith(b"{"):
+        rows = parse_json(path, text_of(path, content, hints.encoding))
+        if isinstance(rows, dict):
+            rows = (of_kind(path, rows, "result") if "format" in rows else rows).get("schedule")
+    else:
+        rows = _table_rows(read_sheet(path, content, ("task", "start"), hints), problem)
     try:
-        document = json.loads(path.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path}: not valid JSON: {error}") from None
-    rows = document.get("schedule") if isinstance(document, dict) else document
-    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
-        raise ValueError(f"{path}: there is no schedule in this file")
-    return from_rows(problem, rows)
+        return from_rows(problem, rows)
+    except InvalidSchedule:
+        raise
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
-def from_rows(problem: Problem, rows: list[dict[str, Any]]) -> Schedule:
+def _table_rows(sheet: Sheet, problem: Problem) -> list[dict[str, Any]]:
+    columns = {name: sheet.column(name) for name in ("mode", "start")}
+    for name in ("machine", "finish"):
+        if (column := sheet.find(name)) is not None and any(sheet.texts(column)):
+            columns[name] = column
+    values = sheet.numbers(list(columns.values()))
+    # Reading trims and composes text, which a name from Python or JSON may not survive.
+    known = {trimmed(normalize("NFC", guarded(name))): name for name in problem.names}
+    return [
+        {"task": known.get(cell, unguarded(cell))}
+        | {name: values[column][row] for name, column in columns.items()}
+        for row, cell in enumerate(sheet.texts(sheet.column("task")))
+    ]
+
+
+def from_rows(problem: Problem, rows: object) -> Schedule:
     """The inverse of `to_rows`, for rows in any order."""
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise ValueError("there is no schedule in this file")
     row_of: dict[str, dict[str, Any]] = {}
     known = set(problem.names)
     for row in rows:

@@ -1,21 +1,46 @@
 """A table of text under named columns, whose errors say where the fault is."""
 
-import csv
-import io
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from dea._arrays import Reals
+from dea._formats.numerals import NAMES, Convention, readings
+from dea._validate import LARGEST_VALUE, MAX_MODES
+
+MOST_TITLE_ROWS = 200
+_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
 @dataclass(frozen=True)
 class Sheet:
     path: Path
     headers: list[str]
+    header_line: int
     rows: list[list[str]]
     lines: list[int]
+    # The decimal mark that the user stated, and that which the kind of file suggests.
+    decimal: str | None = None
+    usual_decimal: str | None = "."
+
+    @classmethod
+    def of(cls, path: Path, records: Iterable[tuple[int, list[str]]]) -> Self:
+        """Take numbered rows, of which the first is the header, and skip the empty ones."""
+        rows, lines = [], []
+        for line, cells in records:
+            if any(cells):
+                rows.append(cells)
+                lines.append(line)
+                if len(rows) > MAX_MODES + 1:
+                    raise ValueError(f"{path}: there are more than the limit of {MAX_MODES:,} rows")
+        if len(rows) < 2:
+            raise ValueError(f"{path}: there are no rows under the header")
+        return cls(path, rows[0], lines[0], rows[1:], lines[1:])
 
     def error(self, what: str, row: int | None = None, column: int | None = None) -> ValueError:
         place = str(self.path)
@@ -26,48 +51,82 @@ class Sheet:
     def find(self, name: str) -> int | None:
         matches = [i for i, header in enumerate(self.headers) if fold(header) == fold(name)]
         if len(matches) > 1:
-            raise self.error(f"two columns are named {name!r}; rename one")
+            raise self.header_error(f"two columns are named {name!r}; rename one")
         return matches[0] if matches else None
 
     def column(self, name: str) -> int:
         column = self.find(name)
         if column is None:
-            raise self.error(f"there is no column {name!r}, only {self.headers}")
+            raise self.header_error(f"there is no column {name!r}, only {self.headers}")
         return column
 
-    def texts(self, column: int) -> list[str]:
-        return [row[column] for row in self.rows]
+    def header_error(self, what: str) -> ValueError:
+        return ValueError(f"{self.path}, line {self.header_line}: {what}")
 
-    def numbers(self, column: int) -> Reals:
-        values = np.empty(len(self.rows))
-        for row, text in enumerate(self.texts(column)):
-            try:
-                values[row] = float(text)
-            except ValueError:
-                raise self.error(f"{text!r} is not a number", row, column) from None
-        for row in np.flatnonzero(~((values >= 0) & (values < np.inf))).tolist():
-            what = f"{self.rows[row][column]!r} must be a finite number of at least 0"
-            raise self.error(what, row, column)
+    def texts(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def has_numbers(self, column: int) -> bool:
+        return any(map(readings, self.texts(column)))
+
+    def numbers(self, columns: Sequence[int]) -> dict[int, Reals]:
+        """Read columns together, since one may show how the others write their decimals."""
+        texts = {column: self.texts(column) for column in columns}
+        values = self._plain_numbers(texts)
+        if values is None:
+            distinct = {text for own in texts.values() for text in own}
+            convention = Convention(distinct, self.usual_decimal)
+            values = {
+                column: np.array(
+                    [self._number(t, convention, r, column) for r, t in enumerate(own)]
+                )
+                for column, own in texts.items()
+            }
+        for column, own in values.items():
+            for row in np.flatnonzero(~((own >= 0) & (own <= LARGEST_VALUE))).tolist():
+                what = f"{texts[column][row]!r} must be from 0 to {LARGEST_VALUE:g}"
+                raise self.error(what, row, column)
         return values
+
+    def _plain_numbers(self, texts: dict[int, list[str]]) -> dict[int, Reals] | None:
+        """The quick way, for a file in which nothing can be in doubt."""
+        plain = not any(_NOT_PLAIN.search("".join(own)) for own in texts.values())
+        if plain and (self.decimal or self.usual_decimal) == ".":
+            with suppress(ValueError):
+                return {column: np.array([*map(float, own)]) for column, own in texts.items()}
+        return None
+
+    def _number(self, text: str, convention: Convention, row: int, column: int) -> float:
+        found = readings(text)
+        if not text:
+            raise self.error("the cell is empty; fill it in, with 0 if that is meant", row, column)
+        if not found:
+            raise self.error(f"{text[:40]!r} is not a number; write digits only", row, column)
+        if self.decimal:
+            if self.decimal not in found:
+                what = f"{text!r} is not a number with a decimal {NAMES[self.decimal]}"
+                raise self.error(what, row, column)
+            return found[self.decimal]
+        if len({*found.values()}) == 1:
+            return found.popitem()[1]
+        if mark := convention.mark_for(text):
+            return found[mark]
+        choices = " or ".join(f"{found[mark]:g} (with --decimal {NAMES[mark]})" for mark in found)
+        raise self.error(f"{text!r} could be {choices}; say which", row, column)
 
 
 def fold(header: str) -> str:
-    return header.strip().casefold()
+    return " ".join(header.split()).casefold()
 
 
-def read_sheet(path: Path, required: tuple[str, ...]) -> Sheet:
-    reader = csv.reader(io.StringIO(path.read_text("utf-8-sig")), strict=True)
-    try:
-        records = [(reader.line_num, [cell.strip() for cell in row]) for row in reader if any(row)]
-    except csv.Error as error:
-        raise ValueError(f"{path}, line {reader.line_num}: {error}") from None
-    if len(records) < 2:
-        raise ValueError(f"{path}: there must be a header and at least one row")
-    (_, headers), *body = records
-    sheet = Sheet(path, headers, [row for _, row in body], [line for line, _ in body])
-    for name in required:
-        sheet.column(name)
-    for index, row in enumerate(sheet.rows):
-        if len(row) != len(headers):
-            raise sheet.error(f"{len(row)} cells stand under {len(headers)} headers", index)
-    return sheet
+def trimmed(cell: str) -> str:
+    return cell.strip().strip("\u200b")
+
+
+def is_header(cells: Iterable[str], required: tuple[str, ...]) -> bool:
+    return {*required} <= {fold(trimmed(cell)) for cell in cells}
+
+
+def no_header(path: Path, required: tuple[str, ...]) -> ValueError:
+    names = " and ".join(map(repr, required))
+    return ValueError(f"{path}: no line is a header; add one, with the columns {names}")

@@ -11,8 +11,8 @@ from typing import IO, Any, TextIO
 
 from dea._atomic import write_text
 from dea._documents import of_kind, parse_json, stamp
-from dea._formats.cells import guarded, unguarded
 from dea._study.runs import COLUMNS, FAILED, Key, Row, key_of
+from dea._text import guarded, unguarded
 
 _HEADER = ",".join(COLUMNS) + "\n"
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dea._arrays import Reals
 
-# Student's t for a two-sided 95% interval, from these degrees of freedom on.
+# Student's t for a 95% interval, by degrees of freedom. Interpolating errs on the wide side.
 T_95 = {1: 12.71, 2: 4.31, 3: 3.19, 4: 2.78, 5: 2.58, 7: 2.37, 10: 2.23, 15: 2.14, 30: 2.05, 60: 2}
 
 
@@ -35,7 +37,7 @@ def mean_sum(values: Reals) -> Estimate:
     variance = float(variances.sum())
     # Welch and Satterthwaite: the more problems vary alike, the better the variance is known.
     freedom = (seeds - 1) / float(((variances / variance) ** 2).sum()) if variance else 1
-    t = min(t for least, t in T_95.items() if least <= freedom + 1e-9)
+    t = float(np.interp(freedom, list(T_95), list(T_95.values())))
     return Estimate(float(values.mean(axis=0).sum()), t * variance**0.5)
 
 

@@ -1,0 +1,63 @@
+"""The files that `dea solve` writes."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+from dea._atomic import check_writable, replacing
+from dea._cli.terminal import complain
+from dea._extras import require
+from dea._formats.results import RESULT_SUFFIXES, write
+from dea._result import Result
+from dea._validate import one_of
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_outputs(options: argparse.Namespace) -> None:
+    """Refuse, before the search, what could not be written after it."""
+    taken = [*options.files, *filter(None, [options.policy])]
+    for flag, path, suffixes in (
+        ("--output", options.output, RESULT_SUFFIXES),
+        ("--plot", options.plot, PLOT_SUFFIXES),
+        ("--checkpoint", options.checkpoint, None),
+    ):
+        if path is None:
+            continue
+        if len(options.files) > 1:
+            raise ValueError(f"{flag} takes one problem at a time; for many, use --json")
+        if any(_same_file(path, other) for other in taken):
+            raise ValueError(f"{flag} would overwrite {path}, which this run uses; name another")
+        check_writable(path)
+        if suffixes:
+            one_of(f"the suffix of {flag} {path}", path.suffix.lower(), suffixes)
+        taken.append(path)
+    if options.plot:
+        require("matplotlib", "--plot")
+
+
+def write_outputs(options: argparse.Namespace, result: Result) -> None:
+    if options.output:
+        write(result, options.output)
+    if options.plot and result.schedule is None:
+        complain(f"{options.plot} is not written, since there is no schedule")
+    elif options.plot:
+        _write_plot(options.plot, result)
+
+
+def _write_plot(path: Path, result: Result) -> None:
+    from matplotlib.figure import Figure
+
+    from dea import plot
+
+    with warnings.catch_warnings(record=True) as caught, replacing(path) as file:
+        warnings.simplefilter("always", UserWarning)
+        plot.overview(result, Figure()).savefig(file, format=path.suffix[1:].lower(), dpi=110)
+    # Such as a letter that the font lacks, which would be repeated for each.
+    for warning in caught[:1]:
+        complain(f"{path}: {warning.message}")
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    both = one.exists() and other.exists()
+    return one.samefile(other) if both else one.resolve() == other.resolve()

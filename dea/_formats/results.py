@@ -1,0 +1,115 @@
+"""Writing problems and results, and reading results back."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+
+from dea._atomic import write_text
+from dea._check import check
+from dea._documents import content_of, of_kind, parse_json
+from dea._formats.problem_json import parse_problem, problem_to_dict
+from dea._formats.schedules import from_rows, schedule_to_csv
+from dea._history import History
+from dea._problem import Problem
+from dea._result import Result, Status
+from dea._schedule import complete
+from dea._validate import one_of, real, whole
+
+RESULT_SUFFIXES = (".csv", ".json")
+_HISTORY = {
+    "evaluations": np.int64,
+    "best": float,
+    "mean": float,
+    "size": np.int64,
+    "clones": np.int64,
+}
+
+
+def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
+    """Write a problem as .json, or a result as .json or its schedule as .csv, atomically."""
+    path = Path(path)
+    if isinstance(item, Problem):
+        one_of(f"{path}: the suffix", path.suffix.lower(), (".json",))
+        write_text(path, _laid_out(problem_to_dict(item)) + "\n")
+    elif isinstance(item, Result):
+        one_of(f"{path}: the suffix", path.suffix.lower(), RESULT_SUFFIXES)
+        if path.suffix.lower() == ".csv":
+            write_text(path, schedule_to_csv(item.problem, item.schedule))
+        else:
+            write_text(path, _laid_out(_result_to_dict(item)) + "\n")
+    else:
+        raise TypeError(f"write takes a dea.Problem or a dea.Result, not {type(item).__name__}")
+
+
+def _result_to_dict(result: Result) -> dict[str, Any]:
+    # JSON has no infinity, which stands where nothing was within budget yet.
+    history = {
+        name: [None if value == math.inf else value for value in column.tolist()]
+        for name, column in vars(result.history).items()
+    }
+    return result.to_dict() | {"history": history, "problem": problem_to_dict(result.problem)}
+
+
+def _laid_out(value: Any, indent: str = "") -> str:
+    """JSON with a line for each key and each task."""
+    inner = indent + "  "
+    if isinstance(value, dict) and any(isinstance(own, list) for own in value.values()):
+        lines = [f"{inner}{json.dumps(key)}: {_laid_out(own, inner)}" for key, own in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + json.dumps(own) for own in value) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)
+
+
+def read_result(path: str | os.PathLike[str], problem: Problem | None = None) -> Result:
+    """Read a result's JSON, and check its schedule.
+
+    What `dea solve --json` prints holds no problem, so that needs `problem`.
+    """
+    path = Path(path)
+    document = of_kind(path, parse_json(path, content_of(path)), "result")
+    if problem is None and "problem" not in document:
+        raise ValueError(f"{path}: this result does not hold its problem; pass it as problem=")
+    arguments = parse_problem(path, document) if problem is None else {}
+    try:
+        return _result_from_dict(document, problem or Problem(**arguments))
+    except KeyError as error:
+        raise ValueError(f"{path}: the key {error} is missing") from None
+    except (ValueError, TypeError, OverflowError) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _result_from_dict(stored: dict[str, Any], problem: Problem) -> Result:
+    one_of("status", stored["status"], get_args(Status))
+    schedule = makespan = None
+    if stored["status"] in ("optimal", "feasible"):
+        schedule = from_rows(problem, stored["schedule"])
+        makespan = check(problem, schedule)
+        if not math.isclose(makespan, stored["makespan"]):
+            raise ValueError(f"the schedule ends at {makespan}, not at {stored['makespan']}")
+        if schedule.finish is None:
+            schedule = complete(problem, schedule.start, schedule.mode)
+    history = stored.get("history") or dict.fromkeys(_HISTORY, ())
+    columns = {
+        name: np.array([math.inf if value is None else value for value in history[name]], dtype)
+        for name, dtype in _HISTORY.items()
+    }
+    bound, objective = stored["lower_bound"], stored["objective"]
+    return Result(
+        status=stored["status"],
+        makespan=makespan,
+        lower_bound=None if bound is None else real("lower_bound", bound),
+        objective=None if objective is None else float(objective),
+        evaluations=whole("evaluations", stored["evaluations"], 0),
+        seconds=real("seconds", stored["seconds"]),
+        seed=whole("seed", stored["seed"], 0),
+        islands=whole("islands", stored["islands"], 1),
+        over_budget=tuple(stored["over_budget"]),
+        schedule=schedule,
+        history=History(**columns),
+        problem=problem,
+    )
