@@ -51,8 +51,8 @@ def at_scale() -> None:
         )
     thousand = families.speedup("power", 1000, 16, 64, 1)
     for limit in (0.05, 0.5):
-        began = time.perf_counter()
-        solve_afresh(thousand, seed=1, time_limit=limit, workers=2)
+        fresh, began = copy.copy(thousand), time.perf_counter()
+        dea.solve(fresh, seed=1, time_limit=limit, workers=2)
         print(f"A limit of {limit} s at 1,000 tasks took {time.perf_counter() - began:.3f} s")
     for problem in (dea.generate(20, 2, 50, seed=1), thousand):
         result = solve_afresh(problem, seed=1)

@@ -95,6 +95,7 @@ def main() -> None:
         default=30_000,
         help=f"the reference's budget on each problem; {BUDGET} takes most of an hour",
     )
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth problem")
     options = parser.parse_args()
     paths = list(dict.fromkeys([dea.vector_path(), "portable"]))
     # First, since a child process inherits its parent's peak.
@@ -103,7 +104,7 @@ def main() -> None:
         problems = [instance.problem for instance in datasets.load(options.data, "paper54")]
     else:
         problems = list(dea.paper_instances().values())
-    against_reference(problems, paths, options.reference_evaluations)
+    against_reference(problems[:: options.every], paths, options.reference_evaluations)
     growth(paths)
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from dea._policy import Policy
+from dea._policy import Policy, Preset
 from dea._tuned_policy import read_policy
 from dea._validate import (
     MAX_EVALUATIONS,
@@ -21,12 +21,11 @@ from dea._validate import (
 
 MAX_SCALE = 100
 ADDITIONS = ("share_fitting", "constructed_starts", "local_improvement")
-_PAPER: dict[str, Any] = {
-    "preset": "paper",
-    "position_crossover": 0.2,
-    "mode_crossover": 0.1,
-    "islands": 1,
-    **dict.fromkeys(ADDITIONS, False),
+# What each preset gives the settings that are left out.
+_PRESETS: dict[str, dict[str, Any]] = {
+    "default": dict.fromkeys(ADDITIONS, True),
+    "paper": dict.fromkeys(ADDITIONS, False)
+    | {"position_crossover": 0.2, "mode_crossover": 0.1, "islands": 1},
 }
 
 
@@ -50,7 +49,8 @@ class Config:
         share_fitting: Let the decoder fit a task's mode to what is free.
         constructed_starts: Begin with constructed schedules beside random ones.
         local_improvement: Improve each candidate by local moves.
-        preset: Whose size policy and stopping rules hold. See `Config.paper`.
+        preset: Whose size policy and stopping rules hold, and whose values fill
+            the settings left out. The default has the last three on, the paper off.
     """
 
     population: int | Mapping[int, int] | None = None
@@ -61,29 +61,28 @@ class Config:
     mode_crossover: float | None = None
     clone_test: Literal["paper", "exact"] = "paper"
     islands: int | None = None
-    share_fitting: bool = True
-    constructed_starts: bool = True
-    local_improvement: bool = True
-    preset: Literal["default", "paper"] = "default"
+    share_fitting: bool | None = None
+    constructed_starts: bool | None = None
+    local_improvement: bool | None = None
+    preset: Preset = "default"
 
     @classmethod
     def paper(cls, **settings: Any) -> Self:
         """The paper's algorithm with nothing added, and any of the settings above."""
-        return cls(**_PAPER | settings)
+        return cls(preset="paper", **settings)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **settings: Any) -> Self:
         """The preset and the size policy of a file from `dea tune`, and any other settings."""
         policy, preset = read_policy(Path(path))
-        return cls._of_preset(preset, policy=policy, **settings)
-
-    @classmethod
-    def _of_preset(cls, name: str | None, **settings: Any) -> Self:
-        return cls.paper(**settings) if name == "paper" else cls(**settings)
+        return cls(preset=preset, policy=policy, **settings)
 
     def __post_init__(self) -> None:
         one_of("clone_test", self.clone_test, ("paper", "exact"))
         one_of("preset", self.preset, ("default", "paper"))
+        for name, value in _PRESETS[self.preset].items():
+            if getattr(self, name) is None:
+                self.__dict__[name] = value
         for name in ADDITIONS:
             if not isinstance(getattr(self, name), bool):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}")

@@ -14,6 +14,7 @@ def kernels() -> Kernels: ...
 
 @type_check_only
 class Kernels:
+    BulkDecoder: type[BulkDecoder]
     CloneFinder: type[CloneFinder]
     Engine: type[Engine]
     FittingDecoder: type[FittingDecoder]
@@ -34,16 +35,6 @@ class Kernels:
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
-    def decode_many(
-        self,
-        decoder: Decoder,
-        width: int,
-        orders: Genes,
-        rows: Genes,
-        start: Reals,
-        finish: Reals,
-        fitness: Reals,
-    ) -> int: ...
 
 @type_check_only
 class Random:
@@ -170,6 +161,13 @@ class Repair:
 @type_check_only
 class SerialDecoder(Decoder):
     def __init__(self, network: Network, repair: Repair | None) -> None: ...
+
+@type_check_only
+class BulkDecoder:
+    def __init__(self, decoder: Decoder, width: int, first: Integers, row_table: Genes) -> None: ...
+    def __call__(
+        self, orders: Integers, modes: Integers, start: Reals, finish: Reals, fitness: Reals
+    ) -> bool: ...
 
 @type_check_only
 class ObjectiveDecoder(Decoder):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dea._arrays import Genes, Integers, Reals, numbers
+from dea._arrays import Integers, Reals, numbers
 from dea._budgets import OVER_BUDGET
 from dea._check import check
 from dea._lists import DROPPED, row_table
@@ -69,56 +69,58 @@ class Decoder:
             mode: Schedules × tasks: each task's mode, from 0. Either argument
                 may be a single row, which then serves every schedule.
         """
-        orders = self._indices("order", order, len(self._counts))
+        orders = self._indices("order", order, np.full_like(self._counts, len(self._counts)))
         modes = self._indices("mode", mode, self._counts)
         if len(orders) != len(modes):
             if 1 not in (len(orders), len(modes)):
                 raise ValueError(f"order has {len(orders)} rows, but mode has {len(modes)}")
             orders, modes = (np.array(own, order="C") for own in np.broadcast_arrays(orders, modes))
-        start, finish, fitness = self._decode(orders, self._rows(modes))
+        start, finish, fitness = self._decode(orders, modes)
         over = fitness >= OVER_BUDGET
         makespan = np.where(over, np.inf, fitness)
         # Rounding may swallow a tiny excess, which must still be above 0.
         excess = np.where(over, np.maximum(fitness / OVER_BUDGET - 1, 2.0**-53), 0.0)
-        return Decoded(start, finish, modes.astype(np.int64), makespan, excess, self._problem)
+        return Decoded(start, finish, modes, makespan, excess, self._problem)
 
-    def _indices(self, name: str, values: ArrayLike, limit: int | Integers) -> Genes:
-        array, tasks = np.atleast_2d(numbers(name, values)), len(self._counts)
-        if array.shape[1:] != (tasks,):
-            raise ValueError(f"{name} must have shape (schedules, {tasks}), not {array.shape}")
-        if array.dtype.kind not in "iu":
-            array = array.astype(np.float64)
-        valid = (array >= 0) & (array < np.asarray(limit))
-        if array.dtype.kind == "f":
-            valid &= array == np.floor(array)
-        if not valid.all():
-            row, column = np.argwhere(~valid)[0]
+    def _indices(self, name: str, values: ArrayLike, limits: Integers) -> Integers:
+        """A copy, which no other thread can change once it is checked."""
+        array = np.atleast_2d(numbers(name, values))
+        if array.shape[1:] != limits.shape:
             raise ValueError(
-                f"{name}[{row}, {column}] is {array[row, column]}, but must be "
-                f"a whole number from 0 to {np.broadcast_to(limit, tasks)[column] - 1}"
+                f"{name} must have shape (schedules, {len(limits)}), not {array.shape}"
             )
-        return np.ascontiguousarray(array, np.int32)
+        with np.errstate(invalid="ignore"):
+            whole = np.array(array, np.int64, order="C")
+        # Seen as unsigned, a negative number is huge. One maximum then settles most batches.
+        unsigned = whole.view(np.uint64)
+        if array.dtype.kind == "f" or unsigned.max(initial=0) >= limits.min():
+            faulty = (unsigned >= limits.view(np.uint64)) | (whole != array)
+            for row, column in np.argwhere(faulty) if faulty.any() else ():
+                raise ValueError(
+                    f"{name}[{row}, {column}] is {array[row, column]}, but must be "
+                    f"a whole number from 0 to {limits[column] - 1}"
+                )
+        return whole
 
-    def _rows(self, modes: Genes) -> Genes:
-        rows = self._row_table.take(self._problem._table.first[:-1] + modes)
-        if rows.min(initial=0) == DROPPED:
-            row, task = np.argwhere(rows == DROPPED)[0]
-            raise ValueError(
+    def _decode(self, orders: Integers, modes: Integers) -> tuple[Reals, Reals, Reals]:
+        parts, first = self._parts, self._problem._table.first
+        decoder = parts.plain_decoder(repairing=False)
+        decode = parts.kernels.BulkDecoder(decoder, parts.width, first, self._row_table)
+        start, finish, fitness = np.empty(modes.shape), np.empty(modes.shape), np.empty(len(modes))
+        step = max(WORK_PER_CALL // decoder.work, parts.width)
+        for begin in range(0, len(modes), step):
+            own = slice(begin, begin + step)
+            if not decode(orders[own], modes[own], start[own], finish[own], fitness[own]):
+                raise ValueError(self._fault(orders, modes))
+        return start, finish, fitness
+
+    def _fault(self, orders: Integers, modes: Integers) -> str:
+        rows = self._row_table[self._problem._table.first[:-1] + modes]
+        for row, task in np.argwhere(rows == DROPPED):
+            return (
                 f"mode[{row}, {task}] is {modes[row, task]}, in which task "
                 f"{self._problem.names[task]!r} exceeds a capacity; see usable_modes"
             )
-        return rows
-
-    def _decode(self, orders: Genes, rows: Genes) -> tuple[Reals, Reals, Reals]:
-        parts, decoder = self._parts, self._parts.plain_decoder(repairing=False)
-        start, finish, fitness = np.empty(rows.shape), np.empty(rows.shape), np.empty(len(rows))
-        step = max(WORK_PER_CALL // decoder.work, parts.width)
-        for first in range(0, len(rows), step):
-            own = slice(first, first + step)
-            repeats = parts.kernels.decode_many(
-                decoder, parts.width, orders[own], rows[own], start[own], finish[own], fitness[own]
-            )
-            if repeats >= 0:
-                task = np.bincount(orders[first + repeats]).argmax()
-                raise ValueError(f"order[{first + repeats}] lists task {task} more than once")
-        return start, finish, fitness
+        ranked = np.sort(orders, axis=1)
+        row, place = np.argwhere(ranked[:, 1:] == ranked[:, :-1])[0]
+        return f"order[{row}] lists task {ranked[row, place]} more than once"

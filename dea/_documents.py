@@ -48,7 +48,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def of_kind(path: Path, document: Any, kind: str) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != f"dea-{kind}":
         raise ValueError(f'{path}: not a {kind} file, which has "format": "dea-{kind}"')
-    if (version := document.get("version")) not in range(1, VERSIONS[kind] + 1):
+    if not isinstance(version := document.get("version"), int) or version < 1:
+        raise ValueError(f'{path}: "version" must be a number such as 1, not {version!r}')
+    if version > VERSIONS[kind]:
         raise ValueError(
             f"{path}: the format has version {version!r}, but this release reads up to "
             f"{VERSIONS[kind]}; a newer dea may open it"

@@ -30,7 +30,7 @@ class Island:
             self.policy = config.policy
         elif config.preset == "paper":
             self.policy = PaperPolicy(config._sizes(), config.declone_every)
-        self.constructing = config.constructed_starts and parts.wants_starts(budget)
+        self.constructing = bool(config.constructed_starts) and parts.wants_starts(budget)
         self.start_scores: list[list[float]] = [[], []]
         self.size = self.declone_every = self.replan_at = self.retune_at = 0
         self.aim(MAX_EVALUATIONS, MAX_EVALUATIONS)

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol, TypeAlias
 
 from dea._validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
+
+Preset: TypeAlias = Literal["default", "paper"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -67,7 +67,7 @@ class Problem:
         labels: Sequence[Sequence[str]] | None = None,
     ) -> None:
         duration, counts = flatten("durations", durations)
-        self._names = _task_names(names, len(counts))
+        self._names = _task_names(names, len(counts), linked=after is not None)
         if not counts.all():
             raise ValueError(f"task {self._names[counts.argmin()]!r} has no mode")
         tables = _named_tables(demands)
@@ -224,8 +224,12 @@ class Problem:
             )
 
 
-def _task_names(names: Iterable[str] | None, tasks: int) -> tuple[str, ...]:
-    texts = tuple(map(str, range(1, tasks + 1) if names is None else names))
+def _task_names(names: Iterable[str] | None, tasks: int, *, linked: bool) -> tuple[str, ...]:
+    given = tuple(map(str, range(1, tasks + 1)) if names is None else names)
+    for name in given if linked else ():
+        if not isinstance(name, str):
+            raise ValueError(f"the name {name!r} must be text, since a number in after is an index")
+    texts = tuple(map(str, given))
     if len(texts) != tasks:
         raise ValueError(f"durations has {tasks} tasks, but names has {len(texts)}")
     if len(set(texts)) < tasks:

@@ -50,10 +50,12 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The fraction by which the makespan exceeds the lower bound."""
-        if self.makespan is None or self.lower_bound is None:
+        """The fraction by which the makespan exceeds the lower bound, if that is above 0."""
+        if self.status == "optimal":
+            return 0.0
+        if self.makespan is None or not self.lower_bound:
             return None
-        return 0.0 if self.status == "optimal" else self.makespan / self.lower_bound - 1
+        return self.makespan / self.lower_bound - 1
 
     @property
     def size(self) -> int:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from dea._atomic import write_text
 from dea._documents import content_of, of_kind, parse_json, stamp
 from dea._paper_policy import nearest
-from dea._policy import Plan, Statistics
+from dea._policy import Plan, Preset, Statistics
 from dea._validate import MAX_EVALUATIONS, one_of, whole
 
 _COLUMNS = ("evaluations", "population", "declone_every")
@@ -47,7 +47,7 @@ def write_policy(path: Path, policy: TunedPolicy, preset: str) -> None:
     write_text(path, json.dumps(document, indent=2) + "\n")
 
 
-def read_policy(path: Path) -> tuple[TunedPolicy, str]:
+def read_policy(path: Path) -> tuple[TunedPolicy, Preset]:
     """Return the policy, and the preset for which it was tuned."""
     document = of_kind(path, parse_json(path, content_of(path)), "policy")
     try:

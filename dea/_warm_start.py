@@ -38,6 +38,8 @@ def warm_start(problem: Problem, initial: Initial, objective: Objective | None) 
     schedules, scores = [], []
     for index, given in enumerate(initial if isinstance(initial, Iterable) else [initial]):
         schedule = given.schedule if isinstance(given, Result) else given
+        if isinstance(given, Result) and schedule is None:
+            raise ValueError(f"initial result {index} has no schedule: it is {given.status}")
         if not isinstance(schedule, Schedule):
             raise TypeError(
                 f"initial takes schedules such as dea.Schedule(start, mode), "

@@ -56,3 +56,9 @@ def test_extreme_settings_give_valid_schedules(kernels, scale, rate, tasks):
     )
     result = dea.solve(problem, seed=1, max_evaluations=300, config=config)
     assert dea.check(problem, result.schedule) == result.makespan
+
+
+def test_the_preset_alone_gives_the_papers_algorithm():
+    config = dea.Config(preset="paper")
+    assert config == dea.Config.paper()
+    assert (config.share_fitting, config.mode_crossover, config.islands) == (False, 0.1, 1)

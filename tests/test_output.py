@@ -165,3 +165,9 @@ def test_plots_draw_the_true_figures_on_given_axes():
     assert abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 == 4 * 2 + 2 * 1 + 3 * 3
     labels = plot.convergence(result, course).get_legend_handles_labels()[1]
     assert {"clones replaced", "size changes", "lower bound"} <= {*labels}
+
+
+def test_a_bound_of_zero_gives_no_gap(cli, tmp_path):
+    dea.write(dea.Problem([[5, 0]] * 40), tmp_path / "p.json")
+    output = cli("solve", tmp_path / "p.json", "--preset", "paper", "--evaluations", 1)[1]
+    assert "gap          -" in output

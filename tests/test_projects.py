@@ -171,6 +171,11 @@ def test_a_bad_project_is_refused(arguments, message):
         dea.Problem([1, 2], names="ab", **arguments)
 
 
+def test_numbers_as_names_are_not_taken_for_indices():
+    with pytest.raises(ValueError, match="the name 1 must be text"):
+        dea.Problem.from_tasks({task: {"duration": 1} for task in (1, 2, 3)}, after={2: [1]})
+
+
 def test_the_checker_knows_precedence_and_budgets():
     problem = dea.Problem([[2], [1, 3]], {"cash": [[1], [5, 1]]}, budget=3, after=[[], [0]])
     assert dea.check(problem, dea.Schedule([0, 2], [0, 1])) == 5

@@ -110,7 +110,10 @@ def test_unused_columns_are_named(read, caplog):
         ("task,duration,w,after\na,1,1,\nb,1,1,a;c\n", "line 3, column 'after': .* no task 'c'"),
         ("task,duration,w\na,1,1\nb,2,1\nTotal,3,2\n", "line 4, column 'task': .* totals"),
         ("task,duration,w\n", "no rows"),
+        ("task,duration,w,after,\na,1,1,,\nb,1,1,,\nc,1,1,a,b\n", "line 4, column 'after': .* 'b'"),
+        ("task,duration,w\n#REF!,1,1\n", "line 2, column 'task': .* error"),
         (b"\xef\xbb\xbftask,duration,w\n\xe9,1,1\n", "line 2: not valid utf-8"),
+        ("task,duration,w\néàü,1,1\n".encode() + b"\xe9,1,1\n", "line 3: not valid utf-8"),
         (b"\xd0\xcf\x11\xe0\0\0", "save it as"),
     ],
 )
@@ -119,7 +122,7 @@ def test_doubt_gets_a_message_with_place_and_cure(read, text, message):
         read(text)
 
 
-def workbook(*sheets):
+def workbook(*sheets, merged=()):
     book, content = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
     book.active.append(["Notes"])
     for index, rows in enumerate(sheets):
@@ -127,6 +130,8 @@ def workbook(*sheets):
         for row in [["Plan"], [], HEADER, *rows]:
             sheet.append(row)
         sheet["A4"].number_format = "000"
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(content)
     return content.getvalue()
 
@@ -138,11 +143,17 @@ def test_workbooks(read):
     assert read(workbook(rows[:1], rows), sheet="week 1") == CLEAN
     for content, message in (
         (workbook(rows, rows), "choose one with --sheet"),
-        (workbook([["a", "", 1, 1, "=A1"]]), "line 4, column 'after'"),
+        (workbook([["a", "", 1, 1, "=A1"]]), "line 4, column 'after': the formula has no value"),
         (workbook(rows)[:-200], "damaged"),
     ):
         with pytest.raises(ValueError, match=message):
             read(content)
+
+
+def test_a_merged_cell_counts_on_each_of_its_rows(read):
+    rows = [["a", "", 1, 1], ["", "", 2, 1], ["b", "", 1, 1, "a"], ["c", "", 1, 1], ["d", "", 1, 1]]
+    problem = read(workbook(rows, merged=["A4:A5", "E6:E7"]))
+    assert (problem.durations[0].tolist(), problem.after) == ([1, 2], ((), (0,), (0,), ()))
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from dea._arrays import Reals
-from dea._cli.terminal import number, table
+from dea._cli.terminal import number, percent, table
 from dea._core import vector_path
 from dea._problem import Problem
 from dea._result import Result
@@ -26,7 +26,7 @@ def describe(result: Result, timed: bool) -> str:
     lines = [
         f"makespan     {number(result.makespan)}",
         f"lower bound  {number(result.lower_bound or 0)}",
-        f"gap          {result.gap:.2%}",
+        f"gap          {percent(result.gap)}",
         f"status       {result.status}",
     ]
     return "\n".join([*lines, *search, "", _schedule_table(result.problem, result.schedule)])
@@ -56,7 +56,7 @@ class Summary:
             return self._line(str(path), "error")
         if result.makespan is None:
             return f"{self._line(str(path), result.status):{self.width + 12}}  {_cause(result)}"
-        figures = number(result.makespan), number(result.lower_bound or 0), f"{result.gap:.2%}"
+        figures = number(result.makespan), number(result.lower_bound or 0), percent(result.gap)
         run = f"{result.seconds:.2f}", str(result.seed)
         return self._line(str(path), result.status, *figures, *run)
 

@@ -6,6 +6,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from dea._cli.terminal import percent
 from dea._config import Config
 from dea._formats.checkpoint import load_checkpoint, save_checkpoint
 from dea._limits import available_cores
@@ -29,8 +30,8 @@ def search_by(options: argparse.Namespace, problem: Problem) -> Result:
             saver.save_if_due()
         done = search._progress()
         left = best.seconds * (1 - done) / done if done else math.inf
-        found = best.makespan is not None
-        bar.show(done, left, f"makespan {best.makespan:.8g}, gap {best.gap:.2%}" if found else "")
+        so_far = "" if best.makespan is None else f"makespan {best.makespan:.8g}, "
+        bar.show(done, left, f"{so_far}gap {percent(best.gap)}")
 
     try:
         with bar:
@@ -47,7 +48,7 @@ def config_by(options: argparse.Namespace) -> Config:
     given = {name: getattr(options, name) for name in ("population", "declone_every", "islands")}
     settings = {name: value for name, value in given.items() if value is not None}
     if options.policy is None:
-        return Config._of_preset(options.preset, **settings)
+        return Config(preset=options.preset or "default", **settings)
     config = Config.load(options.policy, **settings)
     if options.preset not in (None, config.preset):
         raise ValueError(

@@ -17,6 +17,10 @@ def number(value: float) -> str:
     return f"{value:.10g}"
 
 
+def percent(fraction: float | None) -> str:
+    return "-" if fraction is None else f"{fraction:.2%}"
+
+
 def table(columns: Sequence[tuple[str, Sequence[str]]], left: int) -> str:
     """Align cells under their headers: `left` columns to the left, the rest to the right."""
     aligned = []

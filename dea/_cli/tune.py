@@ -13,6 +13,7 @@ from dea._cli.options import (
     runner_by,
 )
 from dea._cli.terminal import table
+from dea._policy import Preset
 from dea._study.intervals import Estimate
 from dea._study.tuning import SIZES, Tuning
 from dea._text import printable
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    preset = options.preset or "default"
+    preset: Preset = options.preset or "default"
     sizes = options.sizes or SIZES[preset]
     tuning = Tuning(
         problems={printable(str(path)): read_problem(path, options) for path in options.files},

@@ -37,7 +37,9 @@ def text_of(path: Path, content: bytes, encoding: str | None) -> str:
             f"save the file as UTF-8, or name its encoding with --encoding"
         ) from None
     if "\0" in text:
-        raise ValueError(f"{path}: this is not a text file; save it as CSV or .xlsx")
+        raise ValueError(
+            f"{path}: it holds a zero byte, so it is not text; save it as CSV or .xlsx"
+        )
     # An accent may be saved apart from its letter, and DOS ends a file with Ctrl-Z.
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
 
@@ -47,11 +49,15 @@ def _detected(path: Path, content: bytes) -> str:
         if content.startswith(mark):
             return content.decode(encoding)
     even, odd = content[:200:2].count(0), content[1:200:2].count(0)
-    if even + odd:
+    if even + odd > 8:
         return content.decode("utf-16-be" if even > odd else "utf-16-le")
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
+        loosely = content[:SAMPLE_BYTES].decode("utf-8", "replace")
+        # Mostly sound sequences mean damaged UTF-8, and not a code page.
+        if len(re.findall(r"[^\x00-\x7f]", loosely)) > 3 * loosely.count("\ufffd") > 0:
+            raise
         return _by_code_page(path, content)
 
 

@@ -5,7 +5,7 @@ import io
 import logging
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from dea._arrays import Reals
@@ -17,21 +17,21 @@ from dea._validate import MAX_TASKS
 RESERVED_COLUMNS = ("task", "duration", "mode", "after")
 # Tried in turn on an `after` cell, since a name may itself hold a comma or a space.
 SEPARATORS = ("[;|\n]", "[;|\n,]", r"[;|,\s]")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0|SPILL)!)")
 
 log = logging.getLogger("dea")
 
 
 def parse_table(sheet: Sheet, capacity: Limit, budget: Limit) -> dict[str, Any]:
     """Return the arguments of `Problem`."""
+    sheet.refuse_formulas(own for own in map(sheet.find, ("task", "after")) if own is not None)
     rows_of = _rows_by_task(sheet)
     capacities, budgets = _resource_columns(sheet, capacity, budget)
 
     resources = capacities | budgets
     numbers = sheet.numbers([duration := sheet.column("duration"), *resources])
     _refuse_totals(sheet, numbers[duration])
-    known = {*resources, *map(sheet.find, RESERVED_COLUMNS)}
-    if unused := [h for column, h in enumerate(sheet.headers) if h and column not in known]:
-        log.warning("%s: the columns %s are not used", sheet.path, unused)
+    _report_unused(sheet, {*resources, *map(sheet.find, RESERVED_COLUMNS)}, rows_of)
 
     def by_task(column: int) -> list[Reals]:
         return [numbers[column][rows] for rows in rows_of.values()]
@@ -54,6 +54,22 @@ def parse_table(sheet: Sheet, capacity: Limit, budget: Limit) -> dict[str, Any]:
     }
 
 
+def _report_unused(sheet: Sheet, used: set[int | None], tasks: Container[str]) -> None:
+    width = max(map(len, sheet.rows))
+    headers = [*sheet.headers, *[""] * width]
+    unused = [own for own in range(width) if own not in used and any(sheet.texts(own))]
+    after = sheet.find("after")
+    if after is not None and after + 1 in unused:
+        for row, spilt in enumerate(sheet.texts(after + 1)):
+            if spilt in tasks and spilt != sheet.rows[row][sheet.column("task")]:
+                what = f"the task {spilt!r} stands in the next cell; put the whole list in quotes"
+                if not headers[after + 1] or sheet.rows[row][after]:
+                    raise sheet.error(what, row, after)
+    if unused:
+        names = [headers[column] or f"number {column + 1}, without a header" for column in unused]
+        log.warning("%s: the columns %s are not used", sheet.path, names)
+
+
 def _refuse_totals(sheet: Sheet, durations: Reals) -> None:
     column, last = sheet.column("task"), len(durations) - 1
     is_sum = last > 1 and math.isclose(durations[last], durations[:last].sum(), rel_tol=1e-3)
@@ -69,6 +85,8 @@ def _rows_by_task(sheet: Sheet) -> dict[str, list[int]]:
             raise sheet.error(
                 "the name is empty; repeat it on each of the task's rows", row, column
             )
+        if SPREADSHEET_ERROR.fullmatch(name):
+            raise sheet.error(f"{name} is a spreadsheet's error; mend the cell", row, column)
         rows_of.setdefault(name, []).append(row)
     if len(rows_of) > MAX_TASKS:
         raise sheet.error(f"there are {len(rows_of):,} tasks; the limit is {MAX_TASKS:,}")

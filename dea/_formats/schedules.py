@@ -2,6 +2,7 @@
 
 import csv
 import io
+import sys
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -60,7 +61,7 @@ def _table_rows(sheet: Sheet, problem: Problem) -> list[dict[str, Any]]:
     for name in ("machine", "finish"):
         if (column := sheet.find(name)) is not None and any(sheet.texts(column)):
             columns[name] = column
-    values = sheet.numbers(list(columns.values()))
+    values = sheet.numbers(list(columns.values()), sys.float_info.max)
     # Reading trims and composes text, which a name from Python or JSON may not survive.
     known = {trimmed(normalize("NFC", guarded(name))): name for name in problem.names}
     return [

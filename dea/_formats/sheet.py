@@ -17,6 +17,10 @@ MOST_TITLE_ROWS = 200
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
+class Uncalculated(str):
+    """A workbook's formula that was saved without its value."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     path: Path
@@ -66,11 +70,19 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
+    def refuse_formulas(self, columns: Iterable[int]) -> None:
+        for column in columns:
+            for row, text in enumerate(self.texts(column)):
+                if isinstance(text, Uncalculated):
+                    what = "the formula has no value; open the workbook and save it again"
+                    raise self.error(what, row, column)
+
     def has_numbers(self, column: int) -> bool:
         return any(map(readings, self.texts(column)))
 
-    def numbers(self, columns: Sequence[int]) -> dict[int, Reals]:
+    def numbers(self, columns: Sequence[int], most: float = LARGEST_VALUE) -> dict[int, Reals]:
         """Read columns together, since one may show how the others write their decimals."""
+        self.refuse_formulas(columns)
         texts = {column: self.texts(column) for column in columns}
         values = self._plain_numbers(texts)
         if values is None:
@@ -83,8 +95,8 @@ class Sheet:
                 for column, own in texts.items()
             }
         for column, own in values.items():
-            for row in np.flatnonzero(~((own >= 0) & (own <= LARGEST_VALUE))).tolist():
-                what = f"{texts[column][row]!r} must be from 0 to {LARGEST_VALUE:g}"
+            for row in np.flatnonzero(~((own >= 0) & (own <= most))).tolist():
+                what = f"{texts[column][row]!r} must be from 0 to {most:g}"
                 raise self.error(what, row, column)
         return values
 
@@ -129,4 +141,4 @@ def is_header(cells: Iterable[str], required: tuple[str, ...]) -> bool:
 
 def no_header(path: Path, required: tuple[str, ...]) -> ValueError:
     names = " and ".join(map(repr, required))
-    return ValueError(f"{path}: no line is a header; add one, with the columns {names}")
+    return ValueError(f"{path}: no line has the headers {names}; add them, or rename columns")

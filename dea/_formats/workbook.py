@@ -14,7 +14,7 @@ from typing import Any
 from dea._documents import check_file_size
 from dea._extras import require
 from dea._formats.numerals import Exact
-from dea._formats.sheet import MOST_TITLE_ROWS, Sheet, is_header, no_header, trimmed
+from dea._formats.sheet import MOST_TITLE_ROWS, Sheet, Uncalculated, is_header, no_header, trimmed
 
 
 def parse_workbook(
@@ -38,7 +38,7 @@ def parse_workbook(
             records = _records(path, values[title], formulas[title])
             for record in islice(records, MOST_TITLE_ROWS):
                 if is_header(record[1], required):
-                    tables[title] = chain([record], records)
+                    tables[title] = _unmerged(path, values[title], chain([record], records))
                     break
         if not tables:
             raise no_header(path, required)
@@ -70,11 +70,36 @@ def _records(path: Path, values: Any, formulas: Any) -> Iterator[tuple[int, list
         yield from block
 
 
+def _unmerged(
+    path: Path, page: Any, records: Iterator[tuple[int, list[str]]]
+) -> Iterator[tuple[int, list[str]]]:
+    """Repeat the text of a merged cell on each row that it covers."""
+    range_boundaries = require("openpyxl.utils", "reading a workbook").range_boundaries
+    begin_at: dict[int, dict[int, int]] = {}
+    # The streaming reader does not list merged cells.
+    with _guarded(path), page._get_source() as source:
+        for cells in re.findall(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source.read()):
+            column, top, _, bottom = range_boundaries(cells.decode())
+            begin_at.setdefault(top, {})[column - 1] = bottom
+    yield next(records)
+    covering: dict[int, tuple[str, int]] = {}
+    for line, texts in records:
+        for column, (text, bottom) in covering.items():
+            if line <= bottom:
+                texts += [""] * (column + 1 - len(texts))
+                texts[column] = text
+        for column, bottom in begin_at.get(line, {}).items():
+            covering[column] = texts[column] if column < len(texts) else "", bottom
+        yield line, texts
+
+
 def _text(cell: Any, source: Any) -> str:
     value = cell.value
     if value is None:
         # A formula that was never calculated must not pass for an empty cell.
-        return str(source.value) if source.data_type == "f" and cell.data_type == "n" else ""
+        return (
+            Uncalculated(source.value) if source.data_type == "f" and cell.data_type == "n" else ""
+        )
     if isinstance(value, bool) or not isinstance(value, int | float):
         return unicodedata.normalize("NFC", trimmed(str(value)))
     digits = repr(value).removesuffix(".0")

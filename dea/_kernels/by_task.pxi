@@ -9,36 +9,58 @@ cdef inline void unpack(Batch batch, Index lane, double* start, double* finish) 
         finish[task] = start[task] + batch.modes.duration(row)
 
 
-def decode_many(
-    Decoder decoder, Index width, const Gene[:, ::1] orders, const Gene[:, ::1] rows,
-    double[:, ::1] start, double[:, ::1] finish, double[::1] fitness,
-):
-    """Decode orders of tasks, each with a row for each task.
+@cython.final
+cdef class BulkDecoder:
+    """Decodes any number of orders and modes, whose values are known to be in range."""
 
-    Return the index of the first order that lists a task twice, or -1.
-    """
-    cdef Batch batch = Batch(decoder.modes, width)
-    cdef Index count = orders.shape[0], done = 0, repeats = -1, lane, index, position, task
-    cdef int64_t[::1] seen_in = np.full(decoder.modes.tasks, -1, np.int64)
-    with nogil:
-        while done < count:
-            batch.count = min(width, count - done)
-            for lane in range(batch.count):
-                index = done + lane
-                for position in range(decoder.modes.tasks):
-                    task = orders[index, position]
-                    if seen_in[task] == index and repeats < 0:
-                        repeats = index
-                    seen_in[task] = index
-                    batch.lists[position, lane] = rows[index, task]
-            if repeats >= 0:
-                break
-            decoder.decode(batch)
-            for lane in range(batch.count):
-                unpack(batch, lane, &start[done + lane, 0], &finish[done + lane, 0])
-                fitness[done + lane] = batch.fitness[lane]
-            done += batch.count
-    return repeats
+    cdef Decoder decoder
+    cdef Batch batch
+    cdef const int64_t[::1] first
+    cdef const Gene[::1] row_table  # by `first[task] + mode`; negative for a dropped mode
+    cdef int64_t[::1] seen_in
+    cdef int64_t loaded
+
+    def __init__(self, Decoder decoder, Index width, first, row_table):
+        self.decoder, self.batch = decoder, Batch(decoder.modes, width)
+        self.first, self.row_table = first, row_table
+        self.seen_in = buffer(decoder.modes.tasks, np.int64)
+
+    def __call__(
+        self, const int64_t[:, ::1] orders, const int64_t[:, ::1] modes,
+        double[:, ::1] start, double[:, ::1] finish, double[::1] fitness,
+    ):
+        """Return False at an order that repeats a task, or at a dropped mode."""
+        cdef Index count = orders.shape[0], done = 0, lane
+        cdef bint sound = True
+        with nogil:
+            while done < count:
+                self.batch.count = min(self.batch.width, count - done)
+                for lane in range(self.batch.count):
+                    sound &= self.load(lane, &orders[done + lane, 0], &modes[done + lane, 0])
+                if not sound:
+                    break
+                self.decoder.decode(self.batch)
+                for lane in range(self.batch.count):
+                    unpack(self.batch, lane, &start[done + lane, 0], &finish[done + lane, 0])
+                    fitness[done + lane] = self.batch.fitness[lane]
+                done += self.batch.count
+        return sound
+
+    cdef inline bint load(
+        self, Index lane, const int64_t* order, const int64_t* mode
+    ) noexcept nogil:
+        cdef Index pitch = self.batch.lists.shape[1], position, task
+        cdef Gene* rows = &self.batch.lists[0, lane]
+        cdef int64_t* seen_in = &self.seen_in[0]
+        cdef int64_t this_list = self.loaded + 1
+        cdef bint sound = True
+        for position in range(self.seen_in.shape[0]):
+            task = order[position]
+            rows[position * pitch] = self.row_table[self.first[task] + mode[task]]
+            sound &= (seen_in[task] != this_list) & (rows[position * pitch] >= 0)
+            seen_in[task] = this_list
+        self.loaded = this_list
+        return sound
 
 
 @cython.final

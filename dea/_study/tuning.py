@@ -7,6 +7,7 @@ import numpy as np
 
 from dea._arrays import Reals
 from dea._config import Config
+from dea._policy import Preset
 from dea._problem import Problem
 from dea._study.intervals import Estimate, gain
 from dea._study.runner import Runner, fingerprints
@@ -19,9 +20,9 @@ SIZES = {"default": (4, 8, 16, 32, 64), "paper": (20, 50, 100, 200, 1000)}
 TESTS_PER_REPEAT = 4
 
 
-def fixed(preset: str, size: int, period: int, budget: int) -> Setting:
+def fixed(preset: Preset, size: int, period: int, budget: int) -> Setting:
     name = f"size {size}, " + (f"period {period}" if period else "no decloning")
-    return Setting(name, Config._of_preset(preset, population=size, declone_every=period), budget)
+    return Setting(name, Config(preset=preset, population=size, declone_every=period), budget)
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Tuning:
     problems: dict[str, Problem]
     budgets: list[int]
     sizes: list[int]
-    preset: str
+    preset: Preset
     repeats: int
 
     def definition(self) -> dict[str, Any]:
@@ -48,7 +49,7 @@ class Tuning:
 
     def run(self, runner: Runner) -> tuple[TunedPolicy, list[Estimate]]:
         """Return the policy, and for each budget its gain over the preset's own."""
-        defaults = [Setting("default", Config._of_preset(self.preset), b) for b in self.budgets]
+        defaults = [Setting("default", Config(preset=self.preset), b) for b in self.budgets]
         tried = {
             budget: {pair: fixed(self.preset, *pair, budget) for pair in self.candidates(budget)}
             for budget in self.budgets
@@ -61,7 +62,7 @@ class Tuning:
             means = [scores[setting.name, budget].mean() for setting in own.values()]
             rows.append((budget, *list(own)[int(np.argmin(means))]))
         policy = TunedPolicy(tuple(rows))
-        config = Config._of_preset(self.preset, policy=policy)
+        config = Config(preset=self.preset, policy=policy)
         tuned = [Setting("tuned", config, budget) for budget in self.budgets]
         tests = _relative(runner.makespans(defaults + tuned, self.problems, self.test_seeds))
         return policy, [gain(tests["tuned", b], tests["default", b]) for b in self.budgets]
