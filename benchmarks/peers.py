@@ -16,7 +16,7 @@ import dea
 WORKERS = 2
 # Seconds for each run, and how many evenly spaced files are taken.
 SETS = {"paper54": (0.5, 9), "gpu-power": (2, 1), "large": (2, 8)}
-SETS |= dict.fromkeys(datasets.PROJECT_SETS, (1, 10))
+SETS |= dict.fromkeys(datasets.PROJECT_SETS, (1, 8))
 
 Solver = Callable[[dea.Problem, float, int], dea.Schedule | None]
 
@@ -51,7 +51,7 @@ def cell(solver: Solver, name: str, instances: list[datasets.Instance], seeds: i
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     datasets.add_data_option(parser)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--all-files", action="store_true", help="not just a sample of each set")
     options = parser.parse_args()
