@@ -52,6 +52,9 @@ def decoder_and_objective() -> None:
 
 
 def ctrl_c() -> None:
+    # A shell starts background jobs with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
     def delay(problem: dea.Problem, workers: int, after: float) -> float:
         began = time.perf_counter()
         threading.Timer(after, signal.raise_signal, [signal.SIGINT]).start()
