@@ -59,15 +59,17 @@ class AdaptivePolicy:
             size, until_change = scheduled_size(sizes, statistics.evaluations)
             lasts = min(lasts, until_change)
         else:
-            size = self.size(statistics, statistics.expected_evaluations)
+            size = self.size(statistics)
             stalled = statistics.stalled > self.patience * statistics.tasks**2
             restart = stalled and statistics.progress < 0.9
         period = size if self.config.declone_every is None else self.config.declone_every
         return Plan(size, period, lasts, restart)
 
-    def size(self, statistics: Statistics, expected: float) -> int:
+    def size(self, statistics: Statistics) -> int:
         """Larger for more evaluations and fewer tasks, and halved over the run."""
-        midway = min(max(math.sqrt(expected) / (4 * statistics.tasks), 4), 32)
+        midway = min(
+            max(math.sqrt(statistics.expected_evaluations) / (4 * statistics.tasks), 4), 32
+        )
         size = 4 * max(1, round(midway * 2 ** (0.5 - statistics.progress) / 4))
         # Without walks, the evaluations go into more members.
         return size if self.config.local_improvement else 16 * size
@@ -103,8 +105,10 @@ class ProjectPolicy(AdaptivePolicy):
         position = min(0.2, 2 / tasks)
         return position, position * 2 / 3
 
-    def size(self, statistics: Statistics, expected: float) -> int:
-        midway = min(max(math.sqrt(expected) / (4 * statistics.tasks), 3), 32)
+    def size(self, statistics: Statistics) -> int:
+        midway = min(
+            max(math.sqrt(statistics.expected_evaluations) / (4 * statistics.tasks), 3), 32
+        )
         size = max(3, round(midway * 2 ** (0.5 - statistics.progress)))
         return size if self.config.local_improvement else 16 * size
 
@@ -120,10 +124,10 @@ class ProjectPolicy(AdaptivePolicy):
 class ObjectivePolicy(AdaptivePolicy):
     """For a user's objective, whose scale and cost are unknown."""
 
-    def size(self, statistics: Statistics, expected: float) -> int:
+    def size(self, statistics: Statistics) -> int:
         # Members walk side by side, one call for each step, so more of them cost little.
-        floor = min(max(round(expected / (100 * statistics.tasks)), 4), 64)
-        return max(floor, super().size(statistics, expected))
+        floor = min(max(round(statistics.expected_evaluations / (100 * statistics.tasks)), 4), 64)
+        return max(floor, super().size(statistics))
 
     def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
         steps, _ = super().effort(statistics, size, 0)

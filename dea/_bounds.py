@@ -14,7 +14,7 @@ TOLERANCE = 1e-10
 
 
 def lower_bound(model: Model) -> float:
-    longest_task = np.minimum.reduceat(model.duration, model.first[:-1]).max()
+    longest_task = model.least(model.duration).max()
     return round_up(max(area_bound(model)[0], float(longest_task)), model.duration)
 
 

@@ -39,16 +39,14 @@ def judge_budgets(project: Project) -> Verdict:
 
 def spare_parts(project: Project) -> Reals:
     """What each mode costs beyond its task's least, as a part of what each budget has to spare."""
-    least = project.least(project.cost)
-    spare = project.budgets - least.sum(axis=0)
     # Costs are whole, so half a unit to spare is as good as none.
-    parts: Reals = (project.cost - least[project.task_of]) / np.maximum(spare, 0.5)
+    parts: Reals = project.extra_cost / np.maximum(project.spare, 0.5)
     return parts
 
 
 def _judge(project: Project) -> Verdict:
     names = project.budget_names
-    if (short := project.least(project.cost).sum(axis=0) > project.budgets).any():
+    if (short := project.spare < 0).any():
         return Verdict(too_small=tuple(names[budget] for budget in np.flatnonzero(short)))
     parts, weights = spare_parts(project), np.ones(len(names))
     usual, tightest = np.zeros((project.tasks, len(names))), (-1.0, weights)
@@ -74,8 +72,7 @@ def _judge(project: Project) -> Verdict:
 
 def _enumerate(project: Project, weights: Reals, usual: Reals, beam: int) -> Verdict:
     """Follow, task by task, the totals that may yet fit. It is a proof if all fit the beam."""
-    least = project.least(project.cost)
-    extra, spare = project.cost - least[project.task_of], project.budgets - least.sum(axis=0)
+    extra, spare = project.extra_cost, project.spare
     scale = 1 / np.maximum(spare, 0.5)
     least_ahead = _ahead(project.least((extra * scale * weights).sum(axis=1)))
     usual_ahead = _ahead(usual)

@@ -19,9 +19,8 @@ STARTS_KEPT = 32
 class Island:
     def __init__(self, parts: Parts, config: Config, limits: Limits, seed: int, index: int) -> None:
         self.parts, self.limits, self.index = parts, limits, index
-        tasks, unlimited = parts.model.tasks, limits == Limits(None, None)
         budget = limits.max_evaluations or MAX_EVALUATIONS
-        work_limit = work_without_limits(tasks) if unlimited else MAX_EVALUATIONS
+        work_limit = work_without_limits(parts.model.tasks) if limits.unset else MAX_EVALUATIONS
         self.meter = parts.kernels.Meter(budget, work_limit, limits.time_limit or math.inf)
         self.engine = parts.engine(config, seed, index, self.meter)
         self.adaptive = parts.policy(config, self.engine.decoder.work, work_limit)

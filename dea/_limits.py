@@ -18,6 +18,13 @@ class Limits:
     max_evaluations: int | None
     time_limit: float | None
 
+    @property
+    def unset(self) -> bool:
+        return self.max_evaluations is None and self.time_limit is None
+
+    def or_budget(self, evaluations: int) -> "Limits":
+        return Limits(evaluations, None) if self.unset else self
+
     def evaluations_at(self, per_second: float) -> float:
         """How many evaluations the limits hold at this pace."""
         by_time = (self.time_limit or math.inf) * per_second
@@ -40,11 +47,7 @@ class Limits:
         return [Limits(budget, self.time_limit) for budget in budgets if budget]
 
 
-def checked_limits(
-    max_evaluations: object, time_limit: object, default_budget: int | None
-) -> Limits:
-    if max_evaluations is None and time_limit is None:
-        return Limits(default_budget, None)
+def checked_limits(max_evaluations: object, time_limit: object) -> Limits:
     return Limits(
         None
         if max_evaluations is None

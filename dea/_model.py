@@ -30,8 +30,17 @@ class Model:
     @cached_property
     def machines(self) -> int:
         """The most tasks that can run at once. The decoders' work grows with it."""
-        smallest = np.sort(np.minimum.reduceat(self.amount, self.first[:-1]))
+        smallest = np.sort(self.least(self.amount))
         return min(self.machine_limit, int((smallest.cumsum() <= self.capacity).sum()))
+
+    def least(self, table: Reals) -> Reals:
+        """Each task's least value among its rows."""
+        return np.minimum.reduceat(table, self.first[:-1])
+
+    def cheapest(self, price: Reals) -> Integers:
+        """Each task's first row of least price."""
+        rows = np.flatnonzero(price == self.least(price)[self.task_of])
+        return rows[np.searchsorted(rows, self.first[:-1])]
 
     def only(self, rows: Integers) -> Self:
         return replace(
@@ -62,31 +71,33 @@ def without_dominated(model: Model) -> Model:
     keys = speed_rank - model.task_of * np.int64(len(speed_rank))
     rows = np.flatnonzero(np.append(True, keys[1:] < np.minimum.accumulate(keys)[:-1]))
     # A mode that takes no time holds nothing, wherever it is ranked.
-    instant = np.minimum.reduceat(model.duration, model.first[:-1]) == 0
+    instant = model.least(model.duration) == 0
     return model.only(rows[~instant[model.task_of[rows]] | (model.duration[rows] == 0)])
 
 
-def _build(problem: Problem) -> Model:
+def bare_model(problem: Problem) -> tuple[Model, Integers]:
+    """The usable modes, unranked and without amounts, and their rows in the problem's table."""
     table, tasks = problem._table, len(problem.names)
     rows = np.flatnonzero(problem._usable())
     task_of = np.repeat(np.arange(tasks, dtype=np.int32), np.diff(table.first))[rows]
-    duration = table.duration[rows]
-    amount, capacity = np.zeros(len(rows)), 0.0
-    for resource, limit in problem.capacity.items():
-        amount, capacity = to_units(np.where(duration > 0, table.demand[resource][rows], 0), limit)
-    unranked = Model(
+    model = Model(
         first=offsets(np.bincount(task_of)),
         task_of=task_of,
         source_mode=rows - table.first[task_of],
-        duration=duration,
-        amount=amount,
-        capacity=capacity,
+        duration=table.duration[rows],
+        amount=np.zeros(len(rows)),
+        capacity=0.0,
         machine_limit=min(problem.machines or tasks, tasks),
     )
-    return ranked(unranked)
+    return model, rows
 
 
-def ranked(model: Model) -> Model:
+def _build(problem: Problem) -> Model:
+    model, rows = bare_model(problem)
+    for resource, limit in problem.capacity.items():
+        held = np.where(model.duration > 0, problem._table.demand[resource][rows], 0)
+        amount, capacity = to_units(held, limit)
+        model = replace(model, amount=amount, capacity=capacity)
     if ((model.amount[1:] > model.amount[:-1]) | (model.task_of[1:] > model.task_of[:-1])).all():
         return model
     return model.only(np.lexsort((model.duration, model.amount, model.task_of)))

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dea._arrays import Integers, Reals, offsets
+from dea._arrays import Integers, Reals
 from dea._links import Links
-from dea._model import Model
+from dea._model import Model, bare_model
 from dea._problem import Problem
 from dea._units import EXACT_BITS, to_ticks, to_units
 
@@ -46,16 +46,18 @@ class Project(Model):
         """For how long each mode would keep the whole of each shared resource busy."""
         return self.duration[:, None] * self.need / np.maximum(self.capacities, 1)
 
-    def least(self, table: Reals) -> Reals:
-        return np.minimum.reduceat(table, self.first[:-1])
-
     def most(self, table: Reals) -> Reals:
         return np.maximum.reduceat(table, self.first[:-1])
 
-    def cheapest(self, price: Reals) -> Integers:
-        """Each task's first row of least price."""
-        rows = np.flatnonzero(price == self.least(price)[self.task_of])
-        return rows[np.searchsorted(rows, self.first[:-1])]
+    @cached_property
+    def extra_cost(self) -> Reals:
+        """What each mode costs beyond its task's least."""
+        return self.cost - self.least(self.cost)[self.task_of]
+
+    @cached_property
+    def spare(self) -> Reals:
+        """What each budget has left once every task has spent its least."""
+        return np.asarray(self.budgets - self.least(self.cost).sum(axis=0))
 
     def only(self, rows: Integers) -> Self:
         return replace(super().only(rows), need=self.need[rows], cost=self.cost[rows])
@@ -76,13 +78,11 @@ def project_of(problem: Problem) -> Project:
 
 
 def _build(problem: Problem) -> Project:
-    table, tasks = problem._table, len(problem.names)
-    rows = np.flatnonzero(problem._usable())
-    task_of = np.repeat(np.arange(tasks, dtype=np.int32), np.diff(table.first))[rows]
-    duration = table.duration[rows]
+    bare, rows = bare_model(problem)
+    table, duration = problem._table, bare.duration
     shared = [(table.demand[name][rows], limit) for name, limit in problem.capacity.items()]
     if problem.machines is not None:
-        shared.append((np.ones(len(rows)), min(problem.machines, tasks)))
+        shared.append((np.ones(len(rows)), bare.machine_limit))
     need, capacities = _in_units(
         [(use * (duration > 0), limit) for use, limit in shared], len(rows)
     )
@@ -91,13 +91,7 @@ def _build(problem: Problem) -> Project:
     parts = np.hstack((need / np.maximum(capacities, 1), cost / np.maximum(budgets, 1)))
     amount = parts.sum(axis=1)
     unranked = Project(
-        first=offsets(np.bincount(task_of)),
-        task_of=task_of,
-        source_mode=rows - table.first[task_of],
-        duration=duration,
-        amount=amount,
-        capacity=np.inf,
-        machine_limit=min(problem.machines or tasks, tasks),
+        **vars(replace(bare, amount=amount, capacity=np.inf)),
         links=problem._links,
         need=need,
         capacities=capacities,
@@ -105,7 +99,7 @@ def _build(problem: Problem) -> Project:
         budgets=budgets,
         budget_names=tuple(problem.budget),
     )
-    return unranked.only(np.lexsort((*parts.T, duration, amount, task_of)))
+    return unranked.only(np.lexsort((*parts.T, duration, amount, bare.task_of)))
 
 
 def _in_units(columns: list[tuple[Reals, float]], rows: int) -> tuple[Reals, Reals]:
@@ -135,9 +129,7 @@ def _without_idle_resources(project: Project) -> Project:
 
 
 def _affordable(project: Project) -> NDArray[np.bool_]:
-    least = project.least(project.cost)
-    spare = project.budgets - least.sum(axis=0)
-    return np.asarray((project.cost - least[project.task_of] <= spare).all(axis=1))
+    return np.asarray((project.extra_cost <= project.spare).all(axis=1))
 
 
 def _dominated(project: Project) -> NDArray[np.bool_]:

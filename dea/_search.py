@@ -59,7 +59,7 @@ class Search:
             instance_of("config", config, Config)
             function("objective", objective)
             workers = whole("workers", workers, 1, MAX_ISLANDS)
-            limits = checked_limits(max_evaluations, time_limit, None)
+            limits = checked_limits(max_evaluations, time_limit)
             given = warm_start(problem, initial, objective)
             islands = config.islands or workers
             self._set_up(
@@ -89,8 +89,8 @@ class Search:
         self._parts = parts_of(problem, reduced=config._adds_to_paper() and objective is None)
         if objective is not None:
             self._parts = ObjectiveParts(self._parts, objective)
-        if limits == Limits(None, None) and config.preset == "paper":
-            limits = Limits(PAPER_BUDGET, None)
+        if config.preset == "paper":
+            limits = limits.or_budget(PAPER_BUDGET)
         shares = limits.less(given.evaluations if given else 0).shared_by(islands)
         members = [Island(self._parts, config, own, seed, i) for i, own in enumerate(shares)]
         self._team = Team(members, workers, limits.time_limit, self._clock)
@@ -149,7 +149,7 @@ class Search:
         with self._clock.running():
             for island in self._team.islands:
                 island.aim(-(-evaluations // len(self._team.islands)), generations)
-            self._team.advance(seconds, watcher, asked and self._limits == Limits(None, None))
+            self._team.advance(seconds, watcher, asked and self._limits.unset)
 
     def result(self) -> Result:
         """The best so far. Before any evaluation, the status is "unknown"."""
@@ -215,7 +215,7 @@ class Search:
         self._set_up(
             state["problem"],
             whole("seed", state["seed"], 0),
-            checked_limits(state["max_evaluations"], state["time_limit"], None),
+            checked_limits(state["max_evaluations"], state["time_limit"]),
             whole("workers", state["workers"], 1, MAX_ISLANDS),
             max(len(state["islands"]), 1),
             state["config"],

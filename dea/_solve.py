@@ -62,6 +62,10 @@ def solve(
         initial=initial,
         objective=objective,
     )
+    return run_to_end(search, callback)
+
+
+def run_to_end(search: Search, callback: Callback | None) -> Result:
     try:
         search.run(callback=callback)
     except KeyboardInterrupt:

@@ -27,9 +27,7 @@ class Starts:
         self.bound, self.weight = area_bound(model)
         # Just under 1, the weight breaks ties in area towards the faster mode.
         area = areas(model, min(self.weight, 0.9999))
-        self.least_area = np.minimum.reduceat(area, model.first[:-1])
-        rows = np.flatnonzero(area == self.least_area[model.task_of])
-        self.ideal = rows[np.searchsorted(rows, model.first[:-1])]
+        self.least_area, self.ideal = model.least(area), model.cheapest(area)
         # The more tasks, the less the search can add to a start.
         self.share = min(0.9, 0.15 + model.tasks / 300)
 

@@ -244,7 +244,7 @@ def solve(
     if config._adds_to_paper() or config.islands != 1 or config.policy is not None:
         raise ValueError("the reference runs only the paper's algorithm: use Config.paper()")
     seed = checked_seed(seed)
-    limits = checked_limits(max_evaluations, time_limit, PAPER_BUDGET)
+    limits = checked_limits(max_evaluations, time_limit).or_budget(PAPER_BUDGET)
     model: Model
     operators: _Operators
     if is_project(problem):

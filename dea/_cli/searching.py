@@ -14,7 +14,7 @@ from dea._problem import Problem
 from dea._progress import Progress
 from dea._result import Result
 from dea._search import Search
-from dea._solve import Interrupted
+from dea._solve import run_to_end
 
 SAVE_SECONDS = 1
 # A large search is saved less often, so that saving takes no more than this part of the time.
@@ -35,13 +35,10 @@ def search_by(options: argparse.Namespace, problem: Problem) -> Result:
 
     try:
         with bar:
-            search.run(callback=watch if saver or bar.visible else None)
-    except KeyboardInterrupt:
-        raise Interrupted(search.result()) from None
+            return run_to_end(search, watch if saver or bar.visible else None)
     finally:
         if saver:
             saver.save()
-    return search.result()
 
 
 def config_by(options: argparse.Namespace) -> Config:

@@ -3,6 +3,7 @@
 import argparse
 import json
 from pathlib import Path
+from typing import Any
 
 from dea._cli.options import add_problem_options, count, read_problem
 from dea._cli.outputs import check_outputs, write_outputs
@@ -13,6 +14,7 @@ from dea._extras import MissingExtra
 from dea._result import Result
 from dea._solve import Interrupted
 
+INTERRUPTED = 130
 EXAMPLES = (
     "dea solve jobs.csv --machines 4 --capacity 600",
     "dea solve jobs.csv --capacity watts=600 --time-limit 10 --output plan.csv --plot plan.png",
@@ -45,11 +47,8 @@ def run(options: argparse.Namespace) -> int:
     check_outputs(options)
     if len(options.files) > 1:
         return _solve_many(options)
-    try:
-        result = _solve(options.files[0], options)
-        status = int(result.schedule is None)
-    except Interrupted as interruption:
-        result, status = interruption.result, 130
+    result, status = _solve(options.files[0], options)
+    if status == INTERRUPTED:
         complain("interrupted; this is the best so far")
     timed = options.time_limit is not None
     try:
@@ -60,26 +59,32 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _solve_many(options: argparse.Namespace) -> int:
-    summary, status = Summary(options.files), 0
+    summary, worst = Summary(options.files), 0
     if not options.json:
         print(summary.header())
     for path in options.files:
         try:
-            result = _solve(path, options)
-            facts, status = result.to_dict(), max(status, int(result.schedule is None))
-        except Interrupted as interruption:
-            result, facts, status = interruption.result, interruption.result.to_dict(), 130
+            result, status = _solve(path, options)
+            line = _json_line(path, result.to_dict()) if options.json else summary.row(path, result)
         except (ValueError, OSError, MissingExtra) as error:
             complain(error)
-            result, facts, status = None, {"status": "error", "error": str(error)}, 2
-        line = (
-            json.dumps({"file": str(path)} | facts) if options.json else summary.row(path, result)
-        )
+            facts, status = {"status": "error", "error": str(error)}, 2
+            line = _json_line(path, facts) if options.json else summary.row(path, None)
         print(line, flush=True)
-        if status == 130:
-            break
-    return status
+        if status == INTERRUPTED:
+            return status
+        worst = max(worst, status)
+    return worst
 
 
-def _solve(path: Path, options: argparse.Namespace) -> Result:
-    return search_by(options, read_problem(path, options))
+def _json_line(path: Path, facts: dict[str, Any]) -> str:
+    return json.dumps({"file": str(path)} | facts)
+
+
+def _solve(path: Path, options: argparse.Namespace) -> tuple[Result, int]:
+    """The result, and the exit status that it calls for."""
+    try:
+        result = search_by(options, read_problem(path, options))
+    except Interrupted as interruption:
+        return interruption.result, INTERRUPTED
+    return result, int(result.schedule is None)

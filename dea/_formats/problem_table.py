@@ -1,7 +1,5 @@
 """Problems as tables with a row for each mode of each task."""
 
-import csv
-import io
 import logging
 import math
 import re
@@ -12,6 +10,7 @@ from dea._arrays import Reals
 from dea._formats.sheet import Sheet, fold
 from dea._named import Limit, names_in
 from dea._problem import Problem
+from dea._text import csv_text
 from dea._validate import MAX_TASKS
 
 RESERVED_COLUMNS = ("task", "duration", "mode", "after")
@@ -60,14 +59,18 @@ def _report_unused(sheet: Sheet, used: set[int | None], tasks: Container[str]) -
     unused = [own for own in range(width) if own not in used and any(sheet.texts(own))]
     after = sheet.find("after")
     if after is not None and after + 1 in unused:
-        for row, spilt in enumerate(sheet.texts(after + 1)):
-            if spilt in tasks and spilt != sheet.rows[row][sheet.column("task")]:
-                what = f"the task {spilt!r} stands in the next cell; put the whole list in quotes"
-                if not headers[after + 1] or sheet.rows[row][after]:
-                    raise sheet.error(what, row, after)
+        _refuse_spilt_list(sheet, after, headers[after + 1], tasks)
     if unused:
         names = [headers[column] or f"number {column + 1}, without a header" for column in unused]
         log.warning("%s: the columns %s are not used", sheet.path, names)
+
+
+def _refuse_spilt_list(sheet: Sheet, after: int, next_header: str, tasks: Container[str]) -> None:
+    cells = map(sheet.texts, (sheet.column("task"), after, after + 1))
+    for row, (task, listed, spilt) in enumerate(zip(*cells, strict=True)):
+        if spilt in tasks and spilt != task and (listed or not next_header):
+            what = f"the task {spilt!r} stands in the next cell; put the whole list in quotes"
+            raise sheet.error(what, row, after)
 
 
 def _refuse_totals(sheet: Sheet, durations: Reals) -> None:
@@ -150,11 +153,9 @@ def _resource_columns(
 
 
 def problem_to_csv(problem: Problem) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
     demands = problem.demands
-    writer.writerow(["task", "duration", *demands])
+    rows = [["task", "duration", *demands]]
     for name, *columns in zip(problem.names, problem.durations, *demands.values(), strict=True):
         for mode in zip(*(column.tolist() for column in columns), strict=True):
-            writer.writerow([name, *(repr(value).removesuffix(".0") for value in mode)])
-    return text.getvalue()
+            rows.append([name, *(repr(value).removesuffix(".0") for value in mode)])
+    return csv_text(rows)

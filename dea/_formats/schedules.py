@@ -1,7 +1,5 @@
 """Schedules in files, matched to a problem by task name."""
 
-import csv
-import io
 import sys
 from pathlib import Path
 from typing import Any
@@ -15,7 +13,7 @@ from dea._formats.sheet import Sheet, fold, trimmed
 from dea._formats.tables import Hints, read_sheet
 from dea._problem import Problem
 from dea._schedule import Schedule, to_rows
-from dea._text import guarded, unguarded
+from dea._text import csv_text, guarded, unguarded
 
 COLUMNS = ("task", "mode", "machine", "start", "finish")
 
@@ -28,10 +26,9 @@ def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
     rows = [[*COLUMNS, *(name for name, _ in extras)]]
     for task, row in enumerate([] if schedule is None else to_rows(problem, schedule)):
         rows.append([*row.values(), *(table[task][row["mode"] - 1] for _, table in extras)])
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    text = csv_text((map(_cell, row) for row in rows), "\r\n")
     # Excel needs the mark to take accents for UTF-8.
-    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+    return "\ufeff" * (not text.isascii()) + text
 
 
 def _cell(value: str | float | None) -> str | None:

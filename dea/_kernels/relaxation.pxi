@@ -31,7 +31,7 @@ cdef class Relaxation:
     cdef const double[:, ::1] load, spend  # by row, as parts of a capacity or a budget
     # Shares in the first row, regrets in the second. A root is a resource or a source task.
     cdef double[:, ::1] of_root, of_link, of_row
-    cdef double[::1] fine, gain, chain, flow, spent
+    cdef double[::1] fine, gain, chain, flow
     cdef double mean_fines
     cdef readonly double[::1] price
 
@@ -42,7 +42,6 @@ cdef class Relaxation:
         self.of_root, self.of_link = np.zeros((2, roots)), np.zeros((2, network.links + 1))
         self.of_row = np.zeros((2, self.modes.rows))
         self.fine = np.full(network.budgets, scale / 4)
-        self.spent = np.zeros(network.budgets)
         self.gain = np.zeros(max(roots, self.modes.rows))
         self.chain, self.flow = np.zeros((2, self.modes.tasks))
         self.price = np.zeros(self.modes.rows)

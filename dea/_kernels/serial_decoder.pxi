@@ -25,8 +25,8 @@ cdef class SerialDecoder(Decoder):
         cdef Index lane
         for lane in range(batch.count):
             self.read_in_order(batch, lane)
-            self.ledger.open(&self.rows[0])
             if self.repair is not None:
+                self.ledger.open(&self.rows[0])
                 self.repair.mend(&self.rows[0], self.ledger)
             self.write(&self.rows[0], batch, lane)
 

@@ -1,7 +1,5 @@
 """The tables and the report."""
 
-import csv
-import io
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -11,6 +9,7 @@ from dea._reproduction.claims import RULES, Claim, claims
 from dea._reproduction.clone_trials import CloneTrial, clone_trials
 from dea._reproduction.experiment import SIZES, Findings
 from dea._study.intervals import percent_above
+from dea._text import csv_text
 
 
 def write_report(findings: Findings, folder: Path) -> list[Claim]:
@@ -73,6 +72,4 @@ def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    write_text(path, text.getvalue())
+    write_text(path, csv_text([header, *rows]))

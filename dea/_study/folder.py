@@ -1,7 +1,6 @@
 """A study's folder: study.json says which study it is, and runs.csv gains a line for each run."""
 
 import csv
-import io
 import json
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,7 +11,7 @@ from typing import IO, Any, TextIO
 from dea._atomic import write_text
 from dea._documents import of_kind, parse_json, stamp
 from dea._study.runs import COLUMNS, FAILED, Key, Row, key_of
-from dea._text import guarded, unguarded
+from dea._text import csv_text, guarded, unguarded
 
 _HEADER = ",".join(COLUMNS) + "\n"
 
@@ -67,12 +66,10 @@ def _lock(file: IO[bytes], folder: Path) -> None:
 
 
 def _lines(rows: Iterable[Row]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
+    return csv_text(
         [guarded(value) if isinstance(value, str) else value for value in row.values()]
         for row in rows
     )
-    return text.getvalue()
 
 
 def _read(table: Path) -> Iterator[Row]:
