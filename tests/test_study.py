@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -51,6 +52,15 @@ def test_rows_are_those_of_solve_wherever_they_ran(tmp_path):
         elsewhere = dea.study(PROBLEMS, CONFIGS, out=tmp_path / "b", executor=pool, **GRID)
     assert timeless(elsewhere) == timeless(rows)
     assert {row["instance"] for row in on_disk(tmp_path / "a")} == {"'=a", "b, é"}
+
+
+def test_rows_do_not_depend_on_the_clock_when_an_island_meets_the_bound(tmp_path, monkeypatch):
+    problems = {"easy": dea.Problem([14, 15, 22, 28, 2, 5, 24, 28, 8, 10, 26, 13], machines=4)}
+    configs = {"islands": dea.Config(islands=2, constructed_starts=False)}
+    grid = {"seeds": range(20), "max_evaluations": 20_000, "progress": False}
+    rows = dea.study(problems, configs, out=tmp_path / "fast", **grid)
+    monkeypatch.setattr("dea._team.time", SimpleNamespace(monotonic=lambda: 1e4 * time.monotonic()))
+    assert timeless(dea.study(problems, configs, out=tmp_path / "slow", **grid)) == timeless(rows)
 
 
 def test_a_cut_row_is_redone_and_no_other(tmp_path):

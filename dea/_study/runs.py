@@ -30,6 +30,8 @@ COLUMNS: dict[str, Callable[[str], Any]] = {
     "error": str,
 }
 FAILED = "error"
+# A run looks whether to stop each time that it has placed this many tasks.
+PLACEMENTS_PER_LOOK = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,8 @@ def execute(run: Run, stop: threading.Event | None = None) -> Row:
     while not search.done:
         if stop is not None and stop.is_set():
             raise InterruptedError
-        search.run(seconds=0.1)
+        # Not seconds: once an island meets the bound, the others stop where the run was cut.
+        search.run(evaluations=PLACEMENTS_PER_LOOK // len(run.problem.names))
     result = search.result()
     return run.row(
         status=result.status,
