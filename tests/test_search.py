@@ -217,12 +217,13 @@ def test_small_solves_leak_no_memory():
         for seed in range(solves):
             dea.solve(dea.generate(10, 3, 10, seed=seed), seed=seed, max_evaluations=100)
         gc.collect()
+        # Python's cache of attribute names would pass for a leak.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         return tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()
     try:
         before = held_after(100)
-        # Python's cache of attribute names alone may grow to 250 kB.
-        assert held_after(400) - before < 300_000
+        assert held_after(400) - before < 20_000
     finally:
         tracemalloc.stop()
