@@ -4,10 +4,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import dea
-from dea._bounds import area_bound, areas
-from dea._model import Model
-from dea._prepare import parts_of
-from dea._project import Project
+from dea._model.bounds import area_bound, areas
+from dea._model.model import Model
+from dea._model.project import Project
+from dea._parts.prepare import parts_of
 
 # CP-SAT needs whole durations. Others are rounded up to this part of the lower bound.
 TICKS = 100_000

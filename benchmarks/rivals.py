@@ -11,7 +11,7 @@ from scipy.optimize import differential_evolution
 
 import dea
 import dea.reference
-from dea._prepare import parts_of
+from dea._parts.prepare import parts_of
 
 
 class RandomKeys:

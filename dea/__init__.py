@@ -1,20 +1,21 @@
 """Schedules tasks that share machines and a divisible resource."""
 
-from dea._check import InvalidSchedule, check
-from dea._config import Config
 from dea._core import vector_path
-from dea._decoder import Decoded, Decoder
 from dea._formats.problems import read
 from dea._formats.results import read_result, write
-from dea._generate import generate, paper_instances
-from dea._history import History
-from dea._policy import Plan, Policy, Statistics
-from dea._population import Population
-from dea._problem import Problem
-from dea._result import Result
-from dea._schedule import Schedule
-from dea._search import Search
-from dea._solve import Interrupted, solve
+from dea._policy.config import Config
+from dea._policy.plan import Plan, Policy, Statistics
+from dea._problem.check import InvalidSchedule, check
+from dea._problem.generate import generate, paper_instances
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule
+from dea._search.decoder import Decoded, Decoder
+from dea._search.history import History
+from dea._search.population import Population
+from dea._search.result import Result
+from dea._search.search import Search
+from dea._search.solve import Interrupted, solve
+from dea._stored_names import fix_names as _fix_names
 from dea._study.grid_study import study
 
 __version__ = "0.1.0"
@@ -44,3 +45,5 @@ __all__ = [
     "vector_path",
     "write",
 ]
+
+_fix_names({name: globals()[name] for name in __all__})

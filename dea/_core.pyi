@@ -5,9 +5,9 @@ from typing import Literal, type_check_only
 
 from numpy.typing import ArrayLike
 
-from dea._arrays import Genes, Integers, Reals
-from dea._model import Model
-from dea._project import Project
+from dea._base.arrays import Genes, Integers, Reals
+from dea._model.model import Model
+from dea._model.project import Project as ProjectModel
 
 def vector_path() -> Literal["avx2", "portable"]: ...
 def kernels() -> Kernels: ...
@@ -22,7 +22,7 @@ class Kernels:
     HeapFittingDecoder: type[HeapFittingDecoder]
     Meter: type[Meter]
     Modes: type[Modes]
-    Network: type[Network]
+    Project: type[Project]
     ObjectiveDecoder: type[ObjectiveDecoder]
     Packer: type[Packer]
     ProjectWalk: type[ProjectWalk]
@@ -151,8 +151,8 @@ class Stations:
     ) -> None: ...
 
 @type_check_only
-class Network:
-    def __init__(self, modes: Modes, project: Project) -> None: ...
+class Project:
+    def __init__(self, modes: Modes, model: ProjectModel) -> None: ...
 
 @type_check_only
 class Repair:
@@ -160,7 +160,7 @@ class Repair:
 
 @type_check_only
 class SerialDecoder(Decoder):
-    def __init__(self, network: Network, repair: Repair | None) -> None: ...
+    def __init__(self, project: Project, repair: Repair | None) -> None: ...
 
 @type_check_only
 class BulkDecoder:
@@ -184,7 +184,7 @@ class Relaxation:
     price: ArrayLike
     def __init__(
         self,
-        network: Network,
+        project: Project,
         order: Genes,
         sources: Genes,
         load: Reals,

@@ -1,10 +1,25 @@
-"""The one door to compiled code: picks the build of the kernels for this CPU."""
+"""The one door to compiled code: picks the build of the kernels for this CPU.
+
+The paper's steps are in these files under _kernels/:
+
+    The loop of generations     evolution/engine.pxi       Engine.evolve
+    Mutation and crossover, §4  evolution/variation.pxi    Variation.make_trials
+    Repair into a list          evolution/ranker.pxi       Ranker.rank
+    Decoding                    machines/staircase.pxi     VectorDecoder.decode
+      with precedence           projects/timetable.pxi     Timetable.extend
+    Selection                   evolution/population.pxi   Population.select
+    The clone test, §5.2        evolution/clones.pxi       CloneFinder.find
+    Decloning, a new size       evolution/engine.pxi       Engine.declone, Engine.resize
+
+When to declone, and what size to have (§5.4), is decided in _policy/paper.py.
+reference.py has the same steps in plain Python.
+"""
 
 import os
 from importlib import import_module
 
 
-cdef extern from "cpu.h":
+cdef extern from "simd/cpu.h":
     bint cpu_has_avx2()
 
 

@@ -15,19 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dea._adaptive import AdaptivePolicy
-from dea._bounds import lower_bound, plain_bound
-from dea._budgets import OVER_BUDGET
-from dea._config import Config
-from dea._history import merged_history
-from dea._limits import Limits, Seed, check_memory, checked_limits, checked_seed
-from dea._model import Model, model_of
-from dea._paper_policy import PAPER_BUDGET, PaperPolicy
-from dea._policy import Statistics
-from dea._problem import Problem
-from dea._project import Project, is_project, project_of
-from dea._result import Result, outcome
-from dea._validate import MAX_EVALUATIONS, instance_of
+from dea._base.validate import MAX_EVALUATIONS, instance_of
+from dea._model.bounds import lower_bound, plain_bound
+from dea._model.budgets import OVER_BUDGET
+from dea._model.model import Model, model_of
+from dea._model.project import Project, is_project, project_of
+from dea._policy.adaptive import AdaptivePolicy
+from dea._policy.config import Config, adds_to_paper, sizes_of
+from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
+from dea._policy.paper import PAPER_BUDGET, PaperPolicy
+from dea._policy.plan import Statistics
+from dea._problem.problem import Problem, spec_of
+from dea._search.history import merged_history
+from dea._search.result import Result, outcome
 
 __all__ = ["solve"]
 
@@ -185,7 +185,7 @@ def _evolve(
     operators: _Operators, limits: Limits, deadline: float
 ) -> tuple[_Individual, list[tuple[float, ...]]]:
     config, tasks = operators.config, len(operators.tasks)
-    policy = PaperPolicy(config._sizes(), config.declone_every)
+    policy = PaperPolicy(sizes_of(config), config.declone_every)
     budget = limits.max_evaluations or MAX_EVALUATIONS
     population: list[_Individual] = []
     history: list[tuple[float, ...]] = []
@@ -241,17 +241,17 @@ def solve(
     config = Config.paper() if config is None else config
     instance_of("problem", problem, Problem)
     instance_of("config", config, Config)
-    if config._adds_to_paper() or config.islands != 1 or config.policy is not None:
+    if adds_to_paper(config) or config.islands != 1 or config.policy is not None:
         raise ValueError("the reference runs only the paper's algorithm: use Config.paper()")
     seed = checked_seed(seed)
     limits = checked_limits(max_evaluations, time_limit).or_budget(PAPER_BUDGET)
     model: Model
     operators: _Operators
-    if is_project(problem):
-        model = project_of(problem)
+    if is_project(spec := spec_of(problem)):
+        model = project_of(spec)
         operators, bound = _ProjectOperators(model, config, Random(seed).random), plain_bound(model)
     else:
-        model = model_of(problem)
+        model = model_of(spec)
         operators, bound = _Operators(model, config, Random(seed).random), lower_bound(model)
     best, history = _evolve(operators, limits, began + (limits.time_limit or math.inf))
     rows = (model.first[:-1] + best.modes)[best.order]

@@ -8,9 +8,9 @@ import sys
 from collections.abc import Sequence
 
 import dea
+from dea._base.extras import MissingExtra
 from dea._cli import check, generate, solve, study, tune
 from dea._cli.terminal import complain
-from dea._extras import MissingExtra
 from dea._study.runner import RunsFailed
 
 DESCRIPTION = "Schedule tasks that share machines and divisible resources, to end earliest."

@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
-from dea._check import InvalidSchedule, check
+from dea._base.text import printable
 from dea._cli.options import add_problem_options, hints_by, read_problem
 from dea._cli.terminal import number
 from dea._formats.schedules import read_schedule
-from dea._text import printable
+from dea._problem.check import InvalidSchedule, check
 
 EXAMPLES = (
     "dea check jobs.csv plan.csv --machines 4 --capacity 600",

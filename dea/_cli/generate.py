@@ -4,10 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from dea._atomic import write_text
+from dea._base.atomic import write_text
 from dea._formats.problem_table import problem_to_csv
-from dea._generate import generate, paper_instances
-from dea._limits import checked_seed
+from dea._policy.limits import checked_seed
+from dea._problem.generate import generate, paper_instances
 
 EXAMPLES = (
     "dea generate --tasks 100 --machines 4 --modes 16 --output tasks.csv",

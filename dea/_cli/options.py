@@ -8,7 +8,7 @@ from typing import Any
 
 from dea._formats.problems import read
 from dea._formats.tables import Hints
-from dea._problem import Problem
+from dea._problem.problem import Problem
 from dea._study.cluster import dask_executor
 from dea._study.runner import Runner, running
 

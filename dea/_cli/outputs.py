@@ -4,12 +4,12 @@ import argparse
 import warnings
 from pathlib import Path
 
-from dea._atomic import check_writable, replacing
+from dea._base.atomic import check_writable, replacing
+from dea._base.extras import require
+from dea._base.validate import one_of
 from dea._cli.terminal import complain
-from dea._extras import require
 from dea._formats.results import RESULT_SUFFIXES, write
-from dea._result import Result
-from dea._validate import one_of
+from dea._search.result import Result
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from dea._arrays import Reals
+from dea._base.arrays import Reals
+from dea._base.text import printable
 from dea._cli.terminal import number, percent, table
 from dea._core import vector_path
-from dea._problem import Problem
-from dea._result import Result
-from dea._schedule import Schedule
-from dea._text import printable
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule
+from dea._search.result import Result
 
 
 def describe(result: Result, timed: bool) -> str:

@@ -6,15 +6,15 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from dea._base.progress import Progress
 from dea._cli.terminal import percent
-from dea._config import Config
 from dea._formats.checkpoint import load_checkpoint, save_checkpoint
-from dea._limits import available_cores
-from dea._problem import Problem
-from dea._progress import Progress
-from dea._result import Result
-from dea._search import Search
-from dea._solve import run_to_end
+from dea._policy.config import Config
+from dea._policy.limits import available_cores
+from dea._problem.problem import Problem
+from dea._search.result import Result
+from dea._search.search import Search, team_of
+from dea._search.solve import run_to_end
 
 SAVE_SECONDS = 1
 # A large search is saved less often, so that saving takes no more than this part of the time.
@@ -28,7 +28,7 @@ def search_by(options: argparse.Namespace, problem: Problem) -> Result:
     def watch(best: Result) -> None:
         if saver:
             saver.save_if_due()
-        done = search._progress()
+        done = team_of(search).progress()
         left = best.seconds * (1 - done) / done if done else math.inf
         so_far = "" if best.makespan is None else f"makespan {best.makespan:.8g}, "
         bar.show(done, left, f"{so_far}gap {percent(best.gap)}")
@@ -67,7 +67,9 @@ def _open(options: argparse.Namespace, problem: Problem) -> Search:
         raise ValueError(f"{path}: this checkpoint has --seed {saved.seed}")
     if options.islands not in (None, saved.islands):
         raise ValueError(f"{path}: this checkpoint has --islands {saved.islands}")
-    if config != Config() and replace(config, islands=1) != replace(search._config, islands=1):
+    if config != Config() and replace(config, islands=1) != replace(
+        team_of(search).config, islands=1
+    ):
         raise ValueError(f"{path}: this checkpoint has other search settings; leave them out")
     return search
 

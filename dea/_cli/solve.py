@@ -5,14 +5,14 @@ import json
 from pathlib import Path
 from typing import Any
 
+from dea._base.extras import MissingExtra
 from dea._cli.options import add_problem_options, count, read_problem
 from dea._cli.outputs import check_outputs, write_outputs
 from dea._cli.report import Summary, describe
 from dea._cli.searching import search_by
 from dea._cli.terminal import complain
-from dea._extras import MissingExtra
-from dea._result import Result
-from dea._solve import Interrupted
+from dea._search.result import Result
+from dea._search.solve import Interrupted
 
 INTERRUPTED = 130
 EXAMPLES = (

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from dea._base.extras import require
+from dea._base.validate import whole
 from dea._cli.options import add_executor_options, runner_by
-from dea._extras import require
 from dea._reproduction.experiment import QUICK, Design, Findings
 from dea._reproduction.report import write_report
-from dea._validate import whole
 
 MOST_REPEATS = 1000
 

@@ -4,7 +4,7 @@ import sys
 import unicodedata
 from collections.abc import Sequence
 
-from dea._text import printable
+from dea._base.text import printable
 
 
 def complain(error: Exception | str) -> None:

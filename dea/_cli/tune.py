@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from dea._atomic import check_writable
+from dea._base.atomic import check_writable
+from dea._base.text import printable
+from dea._base.validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
 from dea._cli.options import (
     add_executor_options,
     add_problem_options,
@@ -13,12 +15,10 @@ from dea._cli.options import (
     runner_by,
 )
 from dea._cli.terminal import table
-from dea._policy import Preset
+from dea._policy.plan import Preset
+from dea._policy.tuned import write_policy
 from dea._study.intervals import Estimate
 from dea._study.tuning import SIZES, Tuning
-from dea._text import printable
-from dea._tuned_policy import write_policy
-from dea._validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
 
 EXAMPLES = (
     "dea tune monday.csv tuesday.csv --machines 4 --capacity 600",

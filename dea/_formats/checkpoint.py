@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from dea._atomic import replacing
-from dea._documents import of_kind, parse_json, stamp
+from dea._base.atomic import replacing
+from dea._base.documents import of_kind, parse_json, stamp
 from dea._formats.configs import config_from_dict, config_to_dict
-from dea._problem import Problem
-from dea._search import Search
+from dea._problem.problem import Problem, spec_of
+from dea._search.search import Search
 
 _PLAIN = ("seed", "max_evaluations", "time_limit", "seconds")
 
@@ -20,7 +20,7 @@ def save_checkpoint(path: Path, search: Search) -> None:
     state = search.__getstate__()
     header = stamp("checkpoint") | {name: state[name] for name in _PLAIN}
     header |= {
-        "problem": state["problem"]._fingerprint(),
+        "problem": spec_of(state["problem"]).fingerprint,
         "config": config_to_dict(state["config"]),
         "islands": len(state["islands"]),
     }
@@ -35,7 +35,7 @@ def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
     """Resume a search, with any `changes` to its workers and limits."""
     arrays = _arrays(path)
     header = of_kind(path, parse_json(path, arrays["header"].tobytes()), "checkpoint")
-    if header.get("problem") != problem._fingerprint():
+    if header.get("problem") != spec_of(problem).fingerprint:
         raise ValueError(
             f"{path}: this checkpoint is from another problem, or other machines, "
             f"capacities or budgets; name a new file"

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from dea._config import Config
-from dea._tuned_policy import TunedPolicy
+from dea._policy.config import Config
+from dea._policy.tuned import TunedPolicy
 
 
 def config_to_dict(config: Config) -> dict[str, Any]:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from dea._documents import of_kind, stamp
-from dea._problem import Problem
+from dea._base.documents import of_kind, stamp
+from dea._problem.problem import Problem
 
 _KEYS = {"format", "version", "machines", "capacity", "budget", "tasks"}
 _TASK_KEYS = {"name", "durations", "demands", "labels", "after"}

@@ -6,12 +6,12 @@ import re
 from collections.abc import Container, Mapping
 from typing import Any
 
-from dea._arrays import Reals
+from dea._base.arrays import Reals
+from dea._base.text import csv_text
+from dea._base.validate import MAX_TASKS
 from dea._formats.sheet import Sheet, fold
-from dea._named import Limit, names_in
-from dea._problem import Problem
-from dea._text import csv_text
-from dea._validate import MAX_TASKS
+from dea._problem.named import Limit, names_in
+from dea._problem.problem import Problem
 
 RESERVED_COLUMNS = ("task", "duration", "mode", "after")
 # Tried in turn on an `after` cell, since a name may itself hold a comma or a space.

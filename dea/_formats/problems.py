@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dea._documents import content_of, parse_json
+from dea._base.documents import content_of, parse_json
 from dea._formats.encoding import text_of
 from dea._formats.problem_json import parse_problem
 from dea._formats.problem_table import parse_table
 from dea._formats.psplib import parse_psplib
 from dea._formats.tables import Hints, read_sheet
-from dea._named import Limit
-from dea._problem import Problem
+from dea._problem.named import Limit
+from dea._problem.problem import Problem
 
 
 def read(

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from dea._validate import MAX_MODES, MAX_RESOURCES, MAX_TASKS
+from dea._base.validate import MAX_MODES, MAX_RESOURCES, MAX_TASKS
 
 KINDS = {"R": "renewable", "N": "nonrenewable", "D": "doubly constrained"}
 

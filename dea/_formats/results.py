@@ -8,16 +8,16 @@ from typing import Any, get_args
 
 import numpy as np
 
-from dea._atomic import write_text
-from dea._check import check
-from dea._documents import content_of, of_kind, parse_json
+from dea._base.atomic import write_text
+from dea._base.documents import content_of, of_kind, parse_json
+from dea._base.validate import one_of, real, whole
 from dea._formats.problem_json import parse_problem, problem_to_dict
 from dea._formats.schedules import from_rows, schedule_to_csv
-from dea._history import History
-from dea._problem import Problem
-from dea._result import Result, Status
-from dea._schedule import complete
-from dea._validate import one_of, real, whole
+from dea._problem.check import check
+from dea._problem.problem import Problem
+from dea._problem.schedule import complete
+from dea._search.history import History
+from dea._search.result import Result, Status
 
 RESULT_SUFFIXES = (".csv", ".json")
 _HISTORY = {

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from dea._arrays import numbers
-from dea._check import InvalidSchedule
-from dea._documents import content_of, of_kind, parse_json
+from dea._base.arrays import numbers
+from dea._base.documents import content_of, of_kind, parse_json
+from dea._base.text import csv_text, guarded, unguarded
 from dea._formats.encoding import text_of
 from dea._formats.sheet import Sheet, fold, trimmed
 from dea._formats.tables import Hints, read_sheet
-from dea._problem import Problem
-from dea._schedule import Schedule, to_rows
-from dea._text import csv_text, guarded, unguarded
+from dea._problem.check import InvalidSchedule
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule, to_rows
 
 COLUMNS = ("task", "mode", "machine", "start", "finish")
 

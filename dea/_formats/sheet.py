@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from dea._arrays import Reals
+from dea._base.arrays import Reals
+from dea._base.validate import LARGEST_VALUE, MAX_MODES
 from dea._formats.numerals import NAMES, Convention, readings
-from dea._validate import LARGEST_VALUE, MAX_MODES
 
 MOST_TITLE_ROWS = 200
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")

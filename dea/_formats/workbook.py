@@ -11,8 +11,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from dea._documents import check_file_size
-from dea._extras import require
+from dea._base.documents import check_file_size
+from dea._base.extras import require
 from dea._formats.numerals import Exact
 from dea._formats.sheet import MOST_TITLE_ROWS, Sheet, Uncalculated, is_header, no_header, trimmed
 
@@ -77,7 +77,7 @@ def _unmerged(
     range_boundaries = require("openpyxl.utils", "reading a workbook").range_boundaries
     begin_at: dict[int, dict[int, int]] = {}
     # The streaming reader does not list merged cells.
-    with _guarded(path), page._get_source() as source:
+    with _guarded(path), page._get_source() as source:  # noqa: SLF001
         for cells in re.findall(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source.read()):
             column, top, _, bottom = range_boundaries(cells.decode())
             begin_at.setdefault(top, {})[column - 1] = bottom

@@ -1,1 +1,1 @@
-"""Compiled kernels. Reach them through `dea._core`."""
+"""The compiled loops. `dea/_core.pyx` says which file holds what."""

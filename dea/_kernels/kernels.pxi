@@ -1,5 +1,8 @@
 # Every kernel, in dependency order. avx2.pyx and portable.pyx compile this
-# same text against the two halves of lanes.h.
+# same text against the two halves of simd/lanes.h.
+#
+# Includes share one namespace, so each lists under "Takes" what it uses from the
+# others. All may use the names below, the vectors of simd/ and common/buffers.pxi.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -13,33 +16,39 @@ import numpy as np
 ctypedef Py_ssize_t Index
 ctypedef int32_t Gene
 
-include "lanes.pxi"
-include "random.pxi"
-include "meter.pxi"
-include "modes.pxi"
-include "batch.pxi"
-include "population.pxi"
-include "ranker.pxi"
-include "network_ranker.pxi"
-include "bucket_ranker.pxi"
-include "variation.pxi"
-include "decoder.pxi"
-include "vector_decoder.pxi"
-include "heap_decoder.pxi"
-include "fitting.pxi"
-include "heap_fitting.pxi"
-include "improver.pxi"
-include "walk.pxi"
-include "stations.pxi"
-include "packing.pxi"
-include "network.pxi"
-include "ledger.pxi"
-include "timetable.pxi"
-include "serial_decoder.pxi"
-include "relaxation.pxi"
-include "project_moves.pxi"
-include "project_walk.pxi"
-include "by_task.pxi"
-include "clones.pxi"
-include "history.pxi"
-include "engine.pxi"
+include "simd/lanes.pxi"
+
+include "common/buffers.pxi"
+include "common/heap.pxi"
+include "common/random.pxi"
+include "common/meter.pxi"
+include "common/modes.pxi"
+include "common/batch.pxi"
+include "common/decoder.pxi"
+include "common/improver.pxi"
+include "common/by_task.pxi"
+
+include "evolution/population.pxi"
+include "evolution/ranker.pxi"
+include "evolution/network_ranker.pxi"
+include "evolution/bucket_ranker.pxi"
+include "evolution/variation.pxi"
+include "evolution/clones.pxi"
+include "evolution/history.pxi"
+include "evolution/engine.pxi"
+
+include "machines/staircase.pxi"
+include "machines/heap_decoder.pxi"
+include "machines/fitting.pxi"
+include "machines/heap_fitting.pxi"
+include "machines/walk.pxi"
+include "machines/stations.pxi"
+include "machines/packing.pxi"
+
+include "projects/project.pxi"
+include "projects/ledger.pxi"
+include "projects/timetable.pxi"
+include "projects/serial_decoder.pxi"
+include "projects/relaxation.pxi"
+include "projects/moves.pxi"
+include "projects/walk.pxi"

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dea._config import Config
-from dea._problem import Problem
+from dea._policy.config import Config
+from dea._problem.problem import Problem
 from dea._reproduction.experiment import SIZES, Findings
-from dea._search import Search
+from dea._search.search import Search, team_of
 
 TESTS = 30
 
@@ -42,7 +42,7 @@ def _trial(name: str, problem: Problem, size: int, period: int, age: int) -> Clo
     """Take the population that the first decloning after `age` evaluations would meet."""
     search = Search(problem, seed=0, config=Config.paper(population=size, declone_every=period))
     search.run(evaluations=age)
-    [island] = search._team.islands
+    [island] = team_of(search).islands
     engine = island.engine
     engine.evolve(0, engine.decloned_at + period)
     genome = np.unique(engine.population.members()[0], axis=0, return_inverse=True)[1].ravel()

@@ -5,16 +5,16 @@ from functools import cached_property
 from itertools import count, product, takewhile
 from typing import Any
 
-from dea._arrays import Reals
-from dea._config import Config
-from dea._generate import paper_instances
-from dea._policy import Plan, Statistics
-from dea._problem import Problem
+from dea._base.arrays import Reals
+from dea._base.validate import MAX_EVALUATIONS
+from dea._policy.config import Config
+from dea._policy.plan import Plan, Statistics
+from dea._problem.generate import paper_instances
+from dea._problem.problem import Problem
 from dea._study.runner import Runner, fingerprints
 from dea._study.runs import Setting, grid
 from dea._study.tuning import SIZES as SIZES_BY_PRESET
 from dea._study.tuning import fixed
-from dea._validate import MAX_EVALUATIONS
 
 SIZES = SIZES_BY_PRESET["paper"]
 VARIANTS = {"growth": False, "fresh population": True}

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dea._atomic import replacing
+from dea._base.atomic import replacing
 from dea._reproduction.claims import decloning_gain
 from dea._reproduction.experiment import SIZES, VARIANTS, Findings
 from dea._study.intervals import Estimate, mean_sum

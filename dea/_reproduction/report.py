@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from dea._atomic import write_text
-from dea._paper_policy import BEST_PERIOD, PERCENT_ABOVE_BEST
+from dea._base.atomic import write_text
+from dea._base.text import csv_text
+from dea._policy.paper import BEST_PERIOD, PERCENT_ABOVE_BEST
 from dea._reproduction.claims import RULES, Claim, claims
 from dea._reproduction.clone_trials import CloneTrial, clone_trials
 from dea._reproduction.experiment import SIZES, Findings
 from dea._study.intervals import percent_above
-from dea._text import csv_text
 
 
 def write_report(findings: Findings, folder: Path) -> list[Claim]:

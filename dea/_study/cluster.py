@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from dea._extras import require
+from dea._base.extras import require
 
 
 @contextmanager

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TextIO
 
-from dea._atomic import write_text
-from dea._documents import of_kind, parse_json, stamp
+from dea._base.atomic import write_text
+from dea._base.documents import of_kind, parse_json, stamp
+from dea._base.text import csv_text, guarded, unguarded
 from dea._study.runs import COLUMNS, FAILED, Key, Row, key_of
-from dea._text import csv_text, guarded, unguarded
 
 _HEADER = ",".join(COLUMNS) + "\n"
 

@@ -6,12 +6,12 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from dea._config import Config
+from dea._base.validate import MAX_EVALUATIONS, instance_of, whole
 from dea._formats.configs import config_to_dict
-from dea._problem import Problem
+from dea._policy.config import Config
+from dea._problem.problem import Problem
 from dea._study.runner import fingerprints, running
 from dea._study.runs import Setting, grid
-from dea._validate import MAX_EVALUATIONS, instance_of, whole
 
 
 def study(

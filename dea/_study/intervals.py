@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dea._arrays import Reals
+from dea._base.arrays import Reals
 
 # Student's t for a 95% interval, by degrees of freedom. Interpolating errs on the wide side.
 T_95 = {1: 12.71, 2: 4.31, 3: 3.19, 4: 2.78, 5: 2.58, 7: 2.37, 10: 2.23, 15: 2.14, 30: 2.05, 60: 2}

@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from dea._arrays import Reals
-from dea._limits import available_cores
-from dea._problem import Problem
-from dea._progress import Progress
+from dea._base.arrays import Reals
+from dea._base.progress import Progress
+from dea._base.validate import MAX_ISLANDS, whole
+from dea._policy.limits import available_cores
+from dea._problem.problem import Problem, spec_of
 from dea._study.folder import Logbook, open_folder
 from dea._study.runs import FAILED, Row, Run, Setting, execute, grid
-from dea._validate import MAX_ISLANDS, whole
 
 # Enough runs in flight for a large cluster, unless their problems would fill the memory.
 MOST_IN_FLIGHT = 1024
@@ -72,7 +72,7 @@ class Runner:
 
     def _ended(self, waiting: deque[Run]) -> Iterator[Run | None]:
         """Yield each run once it is logged, and None now and then while nothing ends."""
-        modes = max((len(run.problem._table.duration) for run in waiting), default=1)
+        modes = max((len(spec_of(run.problem).table.duration) for run in waiting), default=1)
         most = max(min(MOST_IN_FLIGHT, MOST_MODES_IN_FLIGHT // modes), 2 * available_cores())
         ended: queue.SimpleQueue[Future[Row]] = queue.SimpleQueue()
         in_flight: dict[Future[Row], Run] = {}
@@ -133,4 +133,4 @@ def running(
 
 
 def fingerprints(problems: Mapping[str, Problem]) -> dict[str, str]:
-    return {name: problem._fingerprint() for name, problem in problems.items()}
+    return {name: spec_of(problem).fingerprint for name, problem in problems.items()}

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from dea._config import Config
-from dea._problem import Problem
-from dea._search import Search
+from dea._policy.config import Config
+from dea._problem.problem import Problem
+from dea._search.search import Search
 
 Row: TypeAlias = dict[str, Any]
 Key: TypeAlias = tuple[str, str, int, int]

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from dea._arrays import Reals
-from dea._config import Config
-from dea._policy import Preset
-from dea._problem import Problem
+from dea._base.arrays import Reals
+from dea._policy.config import Config
+from dea._policy.plan import Preset
+from dea._policy.tuned import TunedPolicy
+from dea._problem.problem import Problem
 from dea._study.intervals import Estimate, gain
 from dea._study.runner import Runner, fingerprints
 from dea._study.runs import Setting, grid
-from dea._tuned_policy import TunedPolicy
 
 # A member of the default's population takes a walk in each generation, so fewer are needed.
 SIZES = {"default": (4, 8, 16, 32, 64), "paper": (20, 50, 100, 200, 1000)}

@@ -1,6 +1,6 @@
 """Pictures of a result. They need matplotlib, the `plot` extra."""
 
-from dea._extras import require
+from dea._base.extras import require
 
 require("matplotlib", "dea.plot")
 

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from dea._arrays import Integers, Reals
-from dea._result import Result
-from dea._text import printable
-from dea._validate import instance_of
+from dea._base.arrays import Integers, Reals
+from dea._base.text import printable
+from dea._base.validate import instance_of
+from dea._problem.problem import spec_of
+from dea._search.result import Result
 
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 # Users' text must not be taken for mathematics or TeX.
@@ -23,7 +24,7 @@ class Tasks(NamedTuple):
 
 def tasks_of(result: Result) -> Tasks:
     instance_of("result", result, Result)
-    schedule, table = result.schedule, result.problem._table
+    schedule, table = result.schedule, spec_of(result.problem).table
     if schedule is None or schedule.finish is None:
         raise ValueError(f"there is no schedule to draw: the status is {result.status}")
     rows = table.first[:-1] + schedule.mode

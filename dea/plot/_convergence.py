@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from dea._history import History
-from dea._result import Result
-from dea._validate import instance_of
+from dea._base.validate import instance_of
+from dea._search.history import History
+from dea._search.result import Result
 from dea.plot._common import BLUE, GREEN, ORANGE, RED, axes_or_new, legend_beside
 
 MOST_SIZE_MARKS = 60

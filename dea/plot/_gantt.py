@@ -7,9 +7,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
-from dea._arrays import Integers
-from dea._result import Result
-from dea._schedule import assign_machines
+from dea._base.arrays import Integers
+from dea._problem.schedule import assign_machines
+from dea._search.result import Result
 from dea.plot._common import PLAIN, Tasks, axes_or_new, shortened, tasks_of, time_axis
 
 MOST_NAMED_ROWS = 40

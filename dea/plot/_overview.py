@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from dea._result import Result
+from dea._search.result import Result
 from dea.plot._convergence import convergence
 from dea.plot._gantt import gantt, gantt_height
 from dea.plot._usage import draw_use

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from dea._result import Result
+from dea._search.result import Result
 from dea.plot._common import (
     BLUE,
     PLAIN,

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import pickletools
 import subprocess
 import sys
 from dataclasses import replace
@@ -86,6 +87,13 @@ def test_a_search_goes_on(name):
     assert search.done
     assert after.evaluations == 20_000
     assert dea.check(after.problem, after.schedule) == after.makespan <= before.makespan
+
+
+@pytest.mark.parametrize("name", PICKLES)
+def test_new_pickles_name_only_modules_that_stay(name):
+    texts = [text for _, text, _ in pickletools.genops(pickle.dumps(stored(name)))]
+    modules = {text for text in texts if isinstance(text, str) and text.startswith("dea.")}
+    assert modules <= {"dea._tuned_policy", "dea._core"}
 
 
 def accepts(old, new):

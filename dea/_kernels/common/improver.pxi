@@ -1,0 +1,16 @@
+# What every local improvement offers.
+#
+# Takes Batch (common/batch), Meter (common/meter), Random (common/random).
+
+cdef class Improver:
+    # How long to work on each candidate, and how readily to accept a worse one.
+    cdef public Index steps
+    cdef public double temperature
+    cdef public double good_enough
+
+    cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
+        """Replace each decoded candidate with one that is no worse."""
+
+    def __call__(self, Batch batch, Random random, Meter meter):
+        with nogil:
+            self.improve(batch, random, meter)

@@ -1,0 +1,107 @@
+# Ranking for small problems: one sorting network sorts all lanes, without a branch.
+# A key carries its row in its low bits, so the sorted keys are the list.
+#
+# Takes Batch (common/batch), Modes (common/modes), Ranker, key_bits (evolution/ranker).
+
+cdef enum:
+    LEAST_FRACTION_BITS = 10
+    MOST_NETWORK_VECTORS = 4
+    NETWORK_LANES = MOST_NETWORK_VECTORS * INT_LANES
+
+
+cdef int row_bits(Modes modes):
+    return int(modes.rows - 1).bit_length()
+
+
+cdef bint suits_network(Modes modes, double scale):
+    return key_bits(modes, scale) - row_bits(modes) >= LEAST_FRACTION_BITS
+
+
+cdef int32_t[:, ::1] merge_exchange(Index count):
+    """The pairs that Batcher's network compares (Knuth, algorithm 5.2.2M)."""
+    cdef int bits = int(count - 1).bit_length()
+    cdef int32_t[:, ::1] pairs = np.empty((count * bits * bits + 1, 2), np.int32)
+    cdef Index top = (1 << bits) // 2, p = top, q, r, distance, i, made = 0
+    while p > 0:
+        q, r, distance = top, 0, p
+        while distance > 0:
+            for i in range(count - distance):
+                if i & p == r:
+                    pairs[made, 0], pairs[made, 1] = <int32_t>i, <int32_t>(i + distance)
+                    made += 1
+            distance, q, r = q - p, q // 2, p
+        p //= 2
+    return pairs[:made]
+
+
+cdef inline void run_network(
+    int32_t* keys, const int32_t* wires, Index comparators, Index vectors
+) noexcept nogil:
+    cdef int32_t* low
+    cdef int32_t* high
+    cdef Ints a, b
+    cdef Index comparator, vector
+    for comparator in range(comparators):
+        low, high = keys + wires[2 * comparator], keys + wires[2 * comparator + 1]
+        for vector in range(vectors):
+            a, b = iload(low + vector * INT_LANES), iload(high + vector * INT_LANES)
+            istore(low + vector * INT_LANES, imin(a, b))
+            istore(high + vector * INT_LANES, imax(a, b))
+
+
+@cython.final
+cdef class NetworkRanker(Ranker):
+    cdef int row_bits
+    cdef Index comparators
+    cdef int32_t[::1] wires  # offsets into `keys`, two for each comparator
+    cdef int32_t[:, ::1] keys  # by task, then lane
+
+    def __init__(self, Modes modes, Index width, double scale):
+        self.row_bits = row_bits(modes)
+        Ranker.__init__(self, modes, width, key_bits(modes, scale) - self.row_bits)
+        pairs = np.asarray(merge_exchange(modes.tasks))
+        self.comparators = len(pairs)
+        self.wires = np.append(pairs * <int>NETWORK_LANES, 0).astype(np.int32)
+        self.keys = buffer((modes.stride, NETWORK_LANES), np.int32)
+
+    cdef void rank(self, Batch batch) noexcept nogil:
+        cdef Index lane = 0, vectors, vector
+        while lane < batch.count:
+            vectors = min(padded(batch.count - lane, INT_LANES), NETWORK_LANES) // INT_LANES
+            for vector in range(vectors):
+                self.pack(lane + vector * INT_LANES, &self.keys[0, vector * INT_LANES])
+            self.sort(vectors)
+            for vector in range(vectors):
+                self.unpack(&self.keys[0, vector * INT_LANES], batch, lane + vector * INT_LANES)
+            lane += NETWORK_LANES
+
+    cdef inline void pack(self, Index lane, int32_t* keys) noexcept nogil:
+        cdef const Gene* genome
+        cdef Index stride = self.modes.stride, task = 0, i
+        cdef int bits = self.row_bits
+        cdef Ints packed[INT_LANES]
+        while task < stride:
+            genome = &self.genomes[lane, 0, task]
+            for i in range(INT_LANES):
+                packed[i] = iadd(ileft(iload(genome), bits), iload(genome + stride))
+                genome += 2 * stride
+            store_transposed(keys + task * NETWORK_LANES, NETWORK_LANES, packed)
+            task += INT_LANES
+
+    cdef inline void sort(self, Index vectors) noexcept nogil:
+        # Constant counts unroll the innermost loop.
+        if vectors == 4:
+            run_network(&self.keys[0, 0], &self.wires[0], self.comparators, 4)
+        elif vectors == 3:
+            run_network(&self.keys[0, 0], &self.wires[0], self.comparators, 3)
+        elif vectors == 2:
+            run_network(&self.keys[0, 0], &self.wires[0], self.comparators, 2)
+        else:
+            run_network(&self.keys[0, 0], &self.wires[0], self.comparators, 1)
+
+    cdef inline void unpack(self, const int32_t* keys, Batch batch, Index lane) noexcept nogil:
+        cdef Ints row_mask = isplat((1 << self.row_bits) - 1)
+        cdef Gene* rows = &batch.lists[0, lane]
+        cdef Index pitch = batch.lists.shape[1], position
+        for position in range(self.modes.tasks):
+            istore(rows + position * pitch, iand(iload(keys + position * NETWORK_LANES), row_mask))

@@ -1,0 +1,145 @@
+# New candidates: trials by mutation and crossover (§4), and random individuals.
+#
+# Takes Batch (common/batch), Modes (common/modes), Random (common/random),
+#   BucketRanker (evolution/bucket_ranker), NetworkRanker,
+#   suits_network (evolution/network_ranker), POSITIONS, Population, ROWS (evolution/population),
+#   Ranker (evolution/ranker).
+
+cdef enum:
+    # A gene takes one 16-bit draw, and comes from the mutant if that is under the
+    # crossover rate. It is then uniform under the rate, and so serves as `r` too.
+    DRAW_BITS = 16
+    DRAW_RANGE = 1 << DRAW_BITS
+
+
+cdef struct Parents:
+    const Gene* target
+    const Gene* base
+    const Gene* plus
+    const Gene* minus
+
+
+cdef struct Crossover:
+    int32_t rate
+    float step  # A·r for each unit of a draw
+
+
+cdef Crossover crossover(double rate, double scale):
+    cdef int32_t draws = round(rate * <double>DRAW_RANGE)
+    return Crossover(draws, scale / max(draws, 1))
+
+
+cdef inline Floats cross(
+    Parents parents, Index gene, Ints draws, Crossover crossover, Ints* origin
+) noexcept nogil:
+    """Split a vector of trial genes in two: S0 and A·r·(S1 − S2), or the target and 0."""
+    cdef Ints mutated = iless(draws, isplat(crossover.rate))
+    cdef Ints difference = isub(iload(parents.plus + gene), iload(parents.minus + gene))
+    cdef Floats factor = ftimes(as_floats(iand(mutated, draws)), fsplat(crossover.step))
+    origin[0] = ichoose(mutated, iload(parents.base + gene), iload(parents.target + gene))
+    return ftimes(factor, as_floats(difference))
+
+
+cdef inline Ints uniform_below(const int32_t* words, Ints count) noexcept nogil:
+    # With 23 bits the fraction is far enough from 1 that the product stays under `count`.
+    cdef Floats fraction = ftimes(as_floats(iright(iload(words), 9)), fsplat(1.0 / (1 << 23)))
+    return truncated(ftimes(fraction, as_floats(count)))
+
+
+cdef inline Ints skipping(Ints index, Ints taken) noexcept nogil:
+    """Add 1 where `index` has reached `taken`. A true comparison is -1."""
+    return iadd(iadd(index, isplat(1)), iless(index, taken))
+
+
+@cython.final
+cdef class Variation:
+    cdef Modes modes
+    cdef readonly Ranker ranker
+    cdef Crossover positions_crossover, modes_crossover
+    # A word for each task: the position's draw in its high half, the mode's in the low.
+    cdef readonly int32_t[:, ::1] words
+    cdef readonly int32_t[:, ::1] donors
+
+    def __init__(
+        self, Modes modes, Index width, double scale, double position_rate, double mode_rate
+    ):
+        self.modes = modes
+        if suits_network(modes, scale):
+            self.ranker = NetworkRanker(modes, width, scale)
+        else:
+            self.ranker = BucketRanker(modes, width, scale)
+        key_scale = scale * (1 << self.ranker.fraction_bits)
+        self.positions_crossover = crossover(position_rate, key_scale)
+        self.modes_crossover = crossover(mode_rate, scale)
+        self.words = buffer((2 * width, modes.stride), np.int32)
+        self.donors = buffer((3, padded(width, INT_LANES)), np.int32)
+
+    cpdef void draw(self, Random random, Index count, Index size) noexcept nogil:
+        """Draw the words and three distinct members for each of `count` trials."""
+        cdef Ints base, plus, minus
+        cdef Index lane = 0
+        random.fill(&self.words[0, 0], count * self.modes.stride)
+        random.fill(&self.donors[0, 0], 3 * self.donors.shape[1])
+        while lane < count:
+            base = uniform_below(&self.donors[0, lane], isplat(<int32_t>size))
+            plus = uniform_below(&self.donors[1, lane], isplat(<int32_t>size - 1))
+            minus = uniform_below(&self.donors[2, lane], isplat(<int32_t>size - 2))
+            istore(&self.donors[0, lane], base)
+            istore(&self.donors[1, lane], skipping(plus, base))
+            istore(&self.donors[2, lane], skipping(skipping(minus, plus), base))
+            lane += INT_LANES
+
+    cpdef void make_trials(
+        self, Population population, Index first_target, Batch batch
+    ) noexcept nogil:
+        """Mutate, cross and repair, with the numbers last drawn."""
+        cdef Crossover positions = self.positions_crossover, modes = self.modes_crossover
+        cdef int fraction_bits = self.ranker.fraction_bits
+        cdef Index stride = self.modes.stride, lane, task
+        cdef const Gene* genomes = &population.genomes[0, 0, 0]
+        cdef const int32_t* slots = &population.parents[0]
+        cdef const Gene* first = &self.modes.first[0]
+        cdef const Gene* last = &self.modes.last[0]
+        cdef const int32_t* words = &self.words[0, 0]
+        cdef Gene* trial = &self.ranker.genomes[0, 0, 0]
+        cdef Parents parents
+        cdef Ints draws, origin, row
+        cdef Floats step
+        for lane in range(batch.count):
+            parents.target = genomes + 2 * stride * slots[first_target + lane]
+            parents.base = genomes + 2 * stride * slots[self.donors[0, lane]]
+            parents.plus = genomes + 2 * stride * slots[self.donors[1, lane]]
+            parents.minus = genomes + 2 * stride * slots[self.donors[2, lane]]
+            task = 0
+            while task < stride:
+                draws = iload(words + task)
+                step = cross(parents, task, iright(draws, DRAW_BITS), positions, &origin)
+                istore(trial + task, iadd(ileft(origin, fraction_bits), truncated(step)))
+                draws = iand(draws, isplat(DRAW_RANGE - 1))
+                step = cross(parents, stride + task, draws, modes, &origin)
+                row = imax(iadd(origin, rounded(step)), iload(first + task))
+                istore(trial + stride + task, imin(row, iload(last + task)))
+                task += INT_LANES
+            words += stride
+            trial += 2 * stride
+        self.ranker.rank(batch)
+
+    cpdef void make_random(self, Random random, Batch batch) noexcept nogil:
+        """Give each candidate a uniform order and uniform modes."""
+        cdef Ints key_range = isplat(self.modes.tasks << self.ranker.fraction_bits)
+        cdef Ints first, key, mode
+        cdef Index lane, task
+        random.fill(&self.words[0, 0], 2 * batch.count * self.modes.stride)
+        for lane in range(batch.count):
+            task = 0
+            while task < self.modes.stride:
+                first = iload(&self.modes.first[task])
+                key = uniform_below(&self.words[2 * lane, task], key_range)
+                mode = uniform_below(
+                    &self.words[2 * lane + 1, task],
+                    iadd(isub(iload(&self.modes.last[task]), first), isplat(1)),
+                )
+                istore(&self.ranker.genomes[lane, POSITIONS, task], key)
+                istore(&self.ranker.genomes[lane, ROWS, task], iadd(first, mode))
+                task += INT_LANES
+        self.ranker.rank(batch)

@@ -1,0 +1,182 @@
+# Constructed starts. The schedule is cut into phases, and in each phase every
+# machine is a station that holds a fixed amount. A station's load is then just
+# the sum of its tasks' durations, so moving a task is scored in constant time.
+#
+# A phase lasts as long as its fullest station. That maximum gives annealing
+# nothing to follow, so it minimises the mean load, weighted by each station's
+# part of the area bound, plus a rising multiple of the loads' deviation.
+#
+# Takes Meter (common/meter), Modes (common/modes), Random, scaled_below (common/random).
+
+cdef enum:
+    MOVES_PER_ROUND = 256
+    MOVE_WORK = 3
+
+cdef double FIRST_STRICTNESS = 0.02
+
+
+cdef struct Moments:
+    # Sums over the stations of a phase.
+    double weight, load, square
+
+
+cdef object MOMENTS = np.dtype([(name, float) for name in ("weight", "load", "square")])
+
+
+cdef inline void change_load(
+    Moments* moments, double weight, double before, double after
+) noexcept nogil:
+    moments.load += weight * (after - before)
+    moments.square += weight * (after - before) * (after + before)
+
+
+@cython.final
+cdef class Stations:
+    cdef Modes modes
+    cdef Index per_phase, count
+    cdef double resource_weight, strictness
+    cdef const double[::1] amounts  # by level
+    cdef const double[:, ::1] durations  # by task, then level
+    cdef readonly int32_t[::1] station_of, level
+    cdef int32_t[::1] phase_of
+    cdef double[::1] load, weight, cost
+    cdef Moments[::1] moments
+
+    def __init__(self, Modes modes, amounts, durations, double resource_weight, level, station_of):
+        """`level` is phases × stations, and indexes `amounts`."""
+        phases, self.per_phase = level.shape
+        self.modes, self.count = modes, level.size
+        self.amounts, self.durations, self.resource_weight = amounts, durations, resource_weight
+        self.level, self.station_of = level.astype(np.int32).ravel(), station_of.astype(np.int32)
+        self.phase_of = np.arange(phases, dtype=np.int32).repeat(self.per_phase)
+        self.load, self.weight = buffer((2, self.count))
+        self.cost = buffer(phases)
+        self.moments = buffer(phases, MOMENTS)
+
+    def anneal(
+        self, Random random, Meter meter, int64_t moves, double share,
+        double hot, double cold, double strict,
+    ):
+        """Try up to `moves` moves, or as many as take `share` of the whole run.
+
+        The temperature falls from `hot` to `cold`, while the multiple of the
+        deviation rises to `strict`.
+        """
+        cdef double began = meter.progress(), done = 0, temperature = hot
+        cdef int64_t made = 0
+        cdef Index granted = 1, rounds = 0, _
+        with nogil:
+            while done < 1 and granted:
+                if rounds % (1 + self.modes.tasks // MOVES_PER_ROUND) == 0:
+                    temperature = hot * pow(cold / hot, done)
+                    self.strictness = FIRST_STRICTNESS * pow(strict / FIRST_STRICTNESS, done)
+                    self.recount()
+                granted = meter.grant(MOVES_PER_ROUND, MOVE_WORK)
+                for _ in range(granted):
+                    self.try_move(random, temperature * random.exponential())
+                made += granted
+                rounds += 1
+                done = max(<double>made / moves, (meter.progress() - began) / share)
+
+    cdef inline double weight_at(self, Index level) noexcept nogil:
+        return (
+            self.resource_weight * self.amounts[level] / max(self.modes.capacity, 1)
+            + (1 - self.resource_weight) / self.per_phase
+        )
+
+    cdef inline double cost_of(self, Moments moments) noexcept nogil:
+        cdef double inverse = 1 / moments.weight, mean = moments.load * inverse
+        return mean + self.strictness * sqrt(fabs(moments.square * inverse - mean * mean))
+
+    cdef void recount(self) noexcept nogil:
+        """Sum everything afresh, which also sheds the rounding errors of updates."""
+        cdef Index task, station, phase
+        self.load[:] = 0
+        memset(&self.moments[0], 0, self.cost.shape[0] * sizeof(Moments))
+        for task in range(self.modes.tasks):
+            station = self.station_of[task]
+            self.load[station] += self.durations[task, self.level[station]]
+        for station in range(self.count):
+            phase = self.phase_of[station]
+            self.weight[station] = self.weight_at(self.level[station])
+            self.moments[phase].weight += self.weight[station]
+            change_load(&self.moments[phase], self.weight[station], 0, self.load[station])
+        for phase in range(self.cost.shape[0]):
+            self.cost[phase] = self.cost_of(self.moments[phase])
+
+    cdef inline void try_move(self, Random random, double leeway) noexcept nogil:
+        cdef uint64_t bits = random.bits()
+        cdef Index tasks = self.modes.tasks, task = scaled_below(<uint32_t>bits, tasks)
+        cdef Index pick = scaled_below(bits >> 32, tasks + tasks // 2 + 2)
+        # Trading amounts visits every task, so it is tried that much less often.
+        if pick < 2:
+            self.try_trade(self.station_of[task], random.bits(), leeway)
+        elif pick < tasks + 2:
+            self.try_exchange(task, self.station_of[pick - 2], pick - 2, leeway)
+        else:
+            self.try_exchange(task, scaled_below(<uint32_t>random.bits(), self.count), -1, leeway)
+
+    cdef inline void try_exchange(
+        self, Index task, Index target, Index other, double leeway
+    ) noexcept nogil:
+        """Move `task` to the station `target`, and `other` back unless it is -1."""
+        cdef int32_t source = self.station_of[task]
+        cdef Index source_phase = self.phase_of[source], target_phase = self.phase_of[target]
+        cdef double source_load = self.load[source] - self.durations[task, self.level[source]]
+        cdef double target_load = self.load[target] + self.durations[task, self.level[target]]
+        cdef Moments left = self.moments[source_phase], joined = self.moments[target_phase]
+        cdef double left_cost, joined_cost, rise
+        if source == target:
+            return
+        if other >= 0:
+            source_load += self.durations[other, self.level[source]]
+            target_load -= self.durations[other, self.level[target]]
+        change_load(&left, self.weight[source], self.load[source], source_load)
+        if source_phase == target_phase:
+            joined, left_cost = left, self.cost[source_phase]
+        else:
+            left_cost = self.cost_of(left)
+        change_load(&joined, self.weight[target], self.load[target], target_load)
+        joined_cost = self.cost_of(joined)
+        rise = left_cost - self.cost[source_phase] + joined_cost - self.cost[target_phase]
+        if rise <= leeway:
+            self.moments[source_phase], self.cost[source_phase] = left, left_cost
+            self.moments[target_phase], self.cost[target_phase] = joined, joined_cost
+            self.load[source], self.load[target] = source_load, target_load
+            self.station_of[task] = <int32_t>target
+            if other >= 0:
+                self.station_of[other] = source
+
+    cdef void try_trade(self, Index giver, uint64_t bits, double leeway) noexcept nogil:
+        """Lower one station's amount, and let another of its phase take all that is left."""
+        cdef Index phase = self.phase_of[giver], first = phase * self.per_phase
+        cdef Index taker = first + scaled_below(<uint32_t>bits, self.per_phase), station, task, side
+        cdef Index[2] stations = [giver, taker]
+        cdef Index[2] levels = [self.level[giver], self.level[taker]]
+        cdef double[2] loads = [0, 0]
+        cdef double left = self.modes.capacity, cost, weight
+        cdef Moments moments = self.moments[phase]
+        if taker == giver:
+            return
+        levels[0] = max(0, levels[0] - 1 - scaled_below(bits >> 32, 1 + levels[0] // 4))
+        for station in range(first, first + self.per_phase):
+            if station != taker:
+                left -= self.amounts[levels[0] if station == giver else self.level[station]]
+        while levels[1] + 1 < self.amounts.shape[0] and self.amounts[levels[1] + 1] <= left:
+            levels[1] += 1
+        for task in range(self.modes.tasks):
+            if self.station_of[task] == giver or self.station_of[task] == taker:
+                side = self.station_of[task] == taker
+                loads[side] += self.durations[task, levels[side]]
+        for side in range(2):
+            station, weight = stations[side], self.weight_at(levels[side])
+            moments.weight += weight - self.weight[station]
+            change_load(&moments, self.weight[station], self.load[station], 0)
+            change_load(&moments, weight, 0, loads[side])
+        cost = self.cost_of(moments)
+        if cost - self.cost[phase] <= leeway:
+            self.moments[phase], self.cost[phase] = moments, cost
+            for side in range(2):
+                station = stations[side]
+                self.level[station], self.load[station] = <int32_t>levels[side], loads[side]
+                self.weight[station] = self.weight_at(levels[side])

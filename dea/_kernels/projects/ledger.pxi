@@ -1,0 +1,88 @@
+# Budgets: what a choice of modes spends, and how to bring it within them.
+#
+# Takes Modes (common/modes), Project (projects/project).
+
+cdef enum:
+    REPAIR_ROUNDS = 12
+
+
+@cython.final
+cdef class Ledger:
+    cdef Project project
+    cdef double[::1] left, weight
+
+    def __init__(self, Project project):
+        self.project = project
+        self.left = buffer(project.budgets + 1)
+        self.weight = 1 / np.maximum(project.budget, 1)
+
+    cdef void open(self, const Gene* rows) noexcept nogil:
+        cdef Index budget, position
+        cdef double left
+        for budget in range(self.project.budgets):
+            left = self.project.budget[budget]
+            for position in range(self.project.modes.tasks):
+                left -= self.project.cost[rows[position], budget]
+            self.left[budget] = left
+
+    cdef inline void change(self, Gene old, Gene new) noexcept nogil:
+        cdef Index budget
+        for budget in range(self.project.budgets):
+            self.left[budget] += self.project.cost[old, budget] - self.project.cost[new, budget]
+
+    cdef inline double excess_after(self, Gene old, Gene new) noexcept nogil:
+        """The parts of the budgets that would be overspent, summed."""
+        cdef const double* saved = &self.project.cost[old, 0]
+        cdef const double* spent = &self.project.cost[new, 0]
+        cdef double excess = 0, over
+        cdef Index budget
+        for budget in range(self.project.budgets):
+            over = spent[budget] - saved[budget] - self.left[budget]
+            excess += (over + fabs(over)) * self.weight[budget]
+        return excess / 2
+
+    cdef inline double excess(self) noexcept nogil:
+        return self.excess_after(0, 0)
+
+
+@cython.final
+cdef class Repair:
+    """Changes modes until the budgets hold, the changes of least price first."""
+
+    cdef Modes modes
+    cdef const double[::1] price
+    cdef const Gene[::1] fallback  # for each task a row, together within budget; or empty
+    cdef double first_penalty
+
+    def __init__(self, Modes modes, price, fallback, double bound):
+        self.modes, self.price, self.fallback = modes, price, fallback
+        self.first_penalty = (bound or 1) / 32
+
+    cdef void mend(self, Gene* rows, Ledger ledger) noexcept nogil:
+        cdef double penalty = self.first_penalty
+        cdef Index position, _
+        cdef Gene row
+        for _ in range(REPAIR_ROUNDS):
+            for position in range(self.modes.tasks):
+                if ledger.excess() == 0:
+                    return
+                row = self.cheapest(rows[position], ledger, penalty)
+                ledger.change(rows[position], row)
+                rows[position] = row
+            penalty *= 3
+        for position in range(self.fallback.shape[0]):
+            if ledger.excess() == 0:
+                return
+            row = self.fallback[self.modes.task_of[rows[position]]]
+            ledger.change(rows[position], row)
+            rows[position] = row
+
+    cdef inline Gene cheapest(self, Gene old, Ledger ledger, double penalty) noexcept nogil:
+        cdef Index task = self.modes.task_of[old]
+        cdef double before = ledger.excess(), least = self.price[old] + penalty * before, excess
+        cdef Gene best = old, row
+        for row in range(self.modes.first[task], self.modes.last[task] + 1):
+            excess = ledger.excess_after(old, row)
+            if excess < before and self.price[row] + penalty * excess < least:
+                best, least = row, self.price[row] + penalty * excess
+        return best

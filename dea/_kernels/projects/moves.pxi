@@ -1,0 +1,114 @@
+# Small changes to a project's list. Each leaves the list before `position` alone.
+#
+# Takes Modes (common/modes), Random, scaled_below (common/random), Ledger (projects/ledger),
+#   Project (projects/project), Timetable (projects/timetable).
+
+cdef enum:
+    MOST_CHANGES = 8  # of mode, in one move
+    AMENDS_SAMPLED = 24  # for each change that must win back an overspent budget
+    REACH = 12  # how far down the list to look for a task to bring forward
+    LOOKS = 4
+
+
+@cython.final
+cdef class ProjectMoves:
+    cdef Modes modes
+    cdef Project project
+    cdef Ledger ledger
+    cdef const double[::1] price
+    cdef Gene[::1] rows, proposal
+    cdef int32_t[::1] position_of
+    cdef Gene[MOST_CHANGES][2] left_and_taken
+    cdef Index changes
+    cdef double price_rise
+
+    def __init__(self, Project project, price):
+        self.modes, self.project, self.price = project.modes, project, price
+        self.ledger = Ledger(project)
+        self.rows, self.proposal, self.position_of = buffer((3, self.modes.tasks), np.int32)
+
+    cdef void accept(self, Index since) noexcept nogil:
+        cdef Index position
+        for position in range(since, self.modes.tasks):
+            self.rows[position] = self.proposal[position]
+            self.position_of[self.modes.task_of[self.rows[position]]] = <int32_t>position
+        self.changes, self.price_rise = 0, 0
+
+    cdef void reject(self, Index since) noexcept nogil:
+        memcpy(&self.proposal[since], &self.rows[since], (self.modes.tasks - since) * sizeof(Gene))
+        while self.changes:
+            self.changes -= 1
+            self.ledger.change(
+                self.left_and_taken[self.changes][1], self.left_and_taken[self.changes][0]
+            )
+        self.price_rise = 0
+
+    cdef inline bint has_choice(self, Index position) noexcept nogil:
+        cdef Index task = self.modes.task_of[self.rows[position]]
+        return self.modes.first[task] < self.modes.last[task]
+
+    cdef bint change_mode(self, Index position, double urgency, Random random) noexcept nogil:
+        """Change one mode, and then later ones until the budgets hold again."""
+        cdef Index later = self.modes.tasks - position - 1, there, best_there = 0, _
+        cdef double excess, remaining, score, least
+        cdef Gene old, row, best_row = 0
+        cdef uint64_t bits
+        self.set_mode(position, self.other_mode(self.rows[position], <uint32_t>random.bits()))
+        excess = self.ledger.excess()
+        while excess > 0 and later and self.changes < MOST_CHANGES:
+            least = INFINITY
+            for _ in range(AMENDS_SAMPLED):
+                bits = random.bits()
+                there = position + 1 + scaled_below(bits >> 32, later)
+                old = self.proposal[there]
+                row = self.other_mode(old, <uint32_t>bits)
+                remaining = self.ledger.excess_after(old, row)
+                score = (self.price[row] - self.price[old]) * excess + urgency * remaining
+                if (remaining < excess) & (score < least):
+                    least, best_there, best_row = score, there, row
+            if least == INFINITY:
+                break
+            self.set_mode(best_there, best_row)
+            excess = self.ledger.excess()
+        return excess == 0
+
+    cdef inline void set_mode(self, Index position, Gene row) noexcept nogil:
+        cdef Gene old = self.proposal[position]
+        self.left_and_taken[self.changes][0], self.left_and_taken[self.changes][1] = old, row
+        self.changes += 1
+        self.ledger.change(old, row)
+        self.price_rise += self.price[row] - self.price[old]
+        self.proposal[position] = row
+
+    cdef inline Gene other_mode(self, Gene row, uint32_t bits) noexcept nogil:
+        cdef Index task = self.modes.task_of[row]
+        cdef Gene first = self.modes.first[task], others = self.modes.last[task] - first
+        cdef Gene other = first + <Gene>scaled_below(bits, others)
+        return other + ((other >= row) & (others > 0))
+
+    cdef bint bring_forward(self, Timetable prefix, Timetable whole, Random random) noexcept nogil:
+        """Put next after `prefix` a task that then starts earlier than in `whole`."""
+        cdef Index position = prefix.placed, there, _
+        cdef Index reach = min(self.modes.tasks - position - 1, <Index>REACH)
+        cdef Gene row
+        for _ in range(min(reach, <Index>LOOKS)):
+            there = position + 1 + scaled_below(<uint32_t>random.bits(), reach)
+            row = self.rows[there]
+            if self.may_follow(prefix, self.modes.task_of[row]) and (
+                prefix.earliest(row) | prefix.segment_mask < whole.start[there]
+            ):
+                memcpy(
+                    &self.proposal[position + 1], &self.rows[position],
+                    (there - position) * sizeof(Gene),
+                )
+                self.proposal[position] = row
+                return True
+        return False
+
+    cdef inline bint may_follow(self, Timetable prefix, Index task) noexcept nogil:
+        cdef const int32_t* first = &self.project.first_link[prefix.direction, task]
+        cdef Index link
+        for link in range(first[0], first[1]):
+            if self.position_of[self.project.linked[prefix.direction, link]] >= prefix.placed:
+                return False
+        return True

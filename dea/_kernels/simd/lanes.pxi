@@ -1,0 +1,55 @@
+# The vector primitives of lanes.h.
+
+cdef extern from "simd/lanes.h" nogil:
+    enum:
+        INT_LANES
+        REAL_LANES
+
+    ctypedef struct Ints:
+        pass
+    ctypedef struct Floats:
+        pass
+    ctypedef struct Reals:
+        pass
+    ctypedef struct Mask:
+        pass
+
+    Ints iload(const int32_t*)
+    void istore(int32_t*, Ints)
+    Ints isplat(int32_t)
+    Ints iadd(Ints, Ints)
+    Ints isub(Ints, Ints)
+    Ints iand(Ints, Ints)
+    Ints ior(Ints, Ints)
+    Ints ixor(Ints, Ints)
+    Ints ileft(Ints, int)
+    Ints iright(Ints, int)
+    Ints imin(Ints, Ints)
+    Ints imax(Ints, Ints)
+    Ints iless(Ints, Ints)
+    Ints ichoose(Ints, Ints, Ints)
+    void store_transposed(int32_t*, Index, const Ints*)
+
+    Floats fsplat(float)
+    Floats ftimes(Floats, Floats)
+    Floats as_floats(Ints)
+    Ints truncated(Floats)
+    Ints rounded(Floats)
+
+    Reals load(const double*)
+    void store(double*, Reals)
+    Reals splat(double)
+    Reals add(Reals, Reals)
+    Reals sub(Reals, Reals)
+    Reals times(Reals, Reals)
+    Reals lower(Reals, Reals)
+    Reals higher(Reals, Reals)
+    Mask less(Reals, Reals)
+    int any_of(Mask)
+    Reals choose(Mask, Reals, Reals)
+    Reals or_zero(Mask, Reals)
+    void store_truncated(int32_t*, Reals)
+    void replace_unless(Mask, int32_t*, const int32_t*)
+    void load_pairs(
+        const double*, const double*, const double*, const double*, Reals*, Reals*
+    )

@@ -1,0 +1,1 @@
+"""A problem as the kernels take it: ranked modes in exact units, and bounds."""

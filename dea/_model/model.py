@@ -1,0 +1,102 @@
+"""A problem prepared for search: usable modes only, ranked, in exact units."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from dea._base.arrays import Genes, Integers, Reals, offsets
+from dea._model.units import to_units
+from dea._problem.spec import ModeTable, Spec
+
+
+@dataclass(frozen=True)
+class Model:
+    """One row for each mode. A task's rows start at `first[task]` and rise in amount.
+
+    Row `r` is mode `source_mode[r]` of its task in `source`, the user's table.
+    """
+
+    source: ModeTable
+    first: Integers
+    task_of: Genes
+    source_mode: Integers
+    duration: Reals
+    amount: Reals
+    capacity: float
+    machine_limit: int
+
+    @property
+    def tasks(self) -> int:
+        return len(self.first) - 1
+
+    @cached_property
+    def machines(self) -> int:
+        """The most tasks that can run at once. The decoders' work grows with it."""
+        smallest = np.sort(self.least(self.amount))
+        return min(self.machine_limit, int((smallest.cumsum() <= self.capacity).sum()))
+
+    def least(self, table: Reals) -> Reals:
+        """Each task's least value among its rows."""
+        return np.minimum.reduceat(table, self.first[:-1])
+
+    def cheapest(self, price: Reals) -> Integers:
+        """Each task's first row of least price."""
+        rows = np.flatnonzero(price == self.least(price)[self.task_of])
+        return rows[np.searchsorted(rows, self.first[:-1])]
+
+    def only(self, rows: Integers) -> Self:
+        return replace(
+            self,
+            first=offsets(np.bincount(self.task_of[rows])),
+            task_of=self.task_of[rows],
+            source_mode=self.source_mode[rows],
+            duration=self.duration[rows],
+            amount=self.amount[rows],
+        )
+
+
+def without_dominated(model: Model) -> Model:
+    """Keep the modes that beat all with a smaller amount, so that speed rises with amount."""
+    next_task = model.task_of[1:] > model.task_of[:-1]
+    faster = model.duration[1:] < model.duration[:-1]
+    if (next_task | (faster & (model.amount[1:] > model.amount[:-1]))).all():
+        return model
+    # Each task's keys lie below all of the task before, so one running minimum serves all.
+    speed_rank = np.unique(model.duration, return_inverse=True)[1]
+    keys = speed_rank - model.task_of * np.int64(len(speed_rank))
+    rows = np.flatnonzero(np.append(True, keys[1:] < np.minimum.accumulate(keys)[:-1]))
+    # A mode that takes no time holds nothing, wherever it is ranked.
+    instant = model.least(model.duration) == 0
+    return model.only(rows[~instant[model.task_of[rows]] | (model.duration[rows] == 0)])
+
+
+def bare_model(spec: Spec) -> tuple[Model, Integers]:
+    """The usable modes, unranked and without amounts, and their rows in the problem's table."""
+    table, tasks = spec.table, len(spec.names)
+    rows = np.flatnonzero(spec.usable)
+    task_of = np.repeat(np.arange(tasks, dtype=np.int32), np.diff(table.first))[rows]
+    model = Model(
+        source=table,
+        first=offsets(np.bincount(task_of)),
+        task_of=task_of,
+        source_mode=rows - table.first[task_of],
+        duration=table.duration[rows],
+        amount=np.zeros(len(rows)),
+        capacity=0.0,
+        machine_limit=min(spec.machines or tasks, tasks),
+    )
+    return model, rows
+
+
+def model_of(spec: Spec) -> Model:
+    """The model of independent tasks."""
+    model, rows = bare_model(spec)
+    for resource, limit in spec.capacity.items():
+        held = np.where(model.duration > 0, spec.table.demand[resource][rows], 0)
+        amount, capacity = to_units(held, limit)
+        model = replace(model, amount=amount, capacity=capacity)
+    if ((model.amount[1:] > model.amount[:-1]) | (model.task_of[1:] > model.task_of[:-1])).all():
+        return model
+    return model.only(np.lexsort((model.duration, model.amount, model.task_of)))

@@ -1,0 +1,140 @@
+"""A problem with precedence, budgets or several resources, prepared for search."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dea._base.arrays import Integers, Reals
+from dea._model.model import Model, bare_model
+from dea._model.units import EXACT_BITS, to_ticks, to_units
+from dea._problem.links import Links
+from dea._problem.spec import Spec
+
+# Where tasks have very many modes, each is compared only with its neighbours in rank.
+MOST_COMPARISONS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Project(Model):
+    """A model whose `amount` is a mode's parts of all capacities and budgets, summed.
+
+    `need` and `cost` have a column for each shared resource and budget, in exact
+    units. The machines are one more shared resource.
+    """
+
+    links: Links
+    need: Reals
+    capacities: Reals
+    cost: Reals
+    budgets: Reals
+    budget_names: tuple[str, ...]
+
+    @property
+    def segment_bits(self) -> int:
+        return self.tasks.bit_length()
+
+    @cached_property
+    def ticks(self) -> tuple[Integers, float, bool]:
+        horizon = float(self.most(self.duration).sum())
+        return to_ticks(self.duration, horizon, min(EXACT_BITS, 60 - self.segment_bits))
+
+    @cached_property
+    def loads(self) -> Reals:
+        """For how long each mode would keep the whole of each shared resource busy."""
+        return self.duration[:, None] * self.need / np.maximum(self.capacities, 1)
+
+    def most(self, table: Reals) -> Reals:
+        return np.maximum.reduceat(table, self.first[:-1])
+
+    @cached_property
+    def extra_cost(self) -> Reals:
+        """What each mode costs beyond its task's least."""
+        return self.cost - self.least(self.cost)[self.task_of]
+
+    @cached_property
+    def spare(self) -> Reals:
+        """What each budget has left once every task has spent its least."""
+        return np.asarray(self.budgets - self.least(self.cost).sum(axis=0))
+
+    def only(self, rows: Integers) -> Self:
+        return replace(super().only(rows), need=self.need[rows], cost=self.cost[rows])
+
+    def with_budgets(self, kept: NDArray[np.bool_]) -> Self:
+        names = tuple(name for name, keep in zip(self.budget_names, kept, strict=True) if keep)
+        return replace(
+            self, cost=self.cost[:, kept], budgets=self.budgets[kept], budget_names=names
+        )
+
+
+def is_project(spec: Spec) -> bool:
+    return any(spec.links.predecessors) or bool(spec.budget) or len(spec.capacity) > 1
+
+
+def project_of(spec: Spec) -> Project:
+    bare, rows = bare_model(spec)
+    table, duration = spec.table, bare.duration
+    shared = [(table.demand[name][rows], limit) for name, limit in spec.capacity.items()]
+    if spec.machines is not None:
+        shared.append((np.ones(len(rows)), bare.machine_limit))
+    need, capacities = _in_units(
+        [(use * (duration > 0), limit) for use, limit in shared], len(rows)
+    )
+    spending = [(table.demand[name][rows], limit) for name, limit in spec.budget.items()]
+    cost, budgets = _in_units(spending, len(rows))
+    parts = np.hstack((need / np.maximum(capacities, 1), cost / np.maximum(budgets, 1)))
+    amount = parts.sum(axis=1)
+    unranked = Project(
+        **vars(replace(bare, amount=amount, capacity=np.inf)),
+        links=spec.links,
+        need=need,
+        capacities=capacities,
+        cost=cost,
+        budgets=budgets,
+        budget_names=tuple(spec.budget),
+    )
+    return unranked.only(np.lexsort((*parts.T, duration, amount, bare.task_of)))
+
+
+def _in_units(columns: list[tuple[Reals, float]], rows: int) -> tuple[Reals, Reals]:
+    table, limits = np.empty((rows, len(columns))), np.empty(len(columns))
+    for index, (amounts, limit) in enumerate(columns):
+        fits = amounts <= limit
+        table[:, index], limits[index] = to_units(amounts * fits, limit)
+        table[~fits, index] = limits[index] + 1
+    return table, limits
+
+
+def reduced_project(project: Project) -> Project:
+    """Drop what no least makespan needs, until nothing more can go (Sprecher et al., 1997)."""
+    while True:
+        project = _without_idle_resources(project)
+        kept = _affordable(project) & ~_dominated(project)
+        # A task without an affordable mode is for the proof of infeasibility to report.
+        if kept.all() or not np.logical_or.reduceat(kept, project.first[:-1]).all():
+            return project
+        project = project.only(np.flatnonzero(kept))
+
+
+def _without_idle_resources(project: Project) -> Project:
+    busy = project.most(project.need).sum(axis=0) > project.capacities
+    project = replace(project, need=project.need[:, busy], capacities=project.capacities[busy])
+    return project.with_budgets(project.most(project.cost).sum(axis=0) > project.budgets)
+
+
+def _affordable(project: Project) -> NDArray[np.bool_]:
+    return np.asarray((project.extra_cost <= project.spare).all(axis=1))
+
+
+def _dominated(project: Project) -> NDArray[np.bool_]:
+    """Which modes take no less of anything than another. Of equal ones, the first stays."""
+    table = np.vstack((project.duration, project.need.T, project.cost.T))
+    dominated = np.zeros(len(project.duration), bool)
+    for apart in range(1, min(np.diff(project.first).max(), 2 + MOST_COMPARISONS // table.size)):
+        same_task = project.task_of[apart:] == project.task_of[:-apart]
+        later = same_task & (table[:, :-apart] <= table[:, apart:]).all(axis=0)
+        dominated[apart:] |= later
+        dominated[:-apart] |= same_task & ~later & (table[:, apart:] <= table[:, :-apart]).all(0)
+    return dominated

@@ -1,0 +1,1 @@
+"""Which decoder, improver, starts and bound an engine gets for a model."""

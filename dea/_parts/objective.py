@@ -1,0 +1,67 @@
+"""Searching for a user's own objective, without anything that presumes the makespan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dea import _core
+from dea._base.arrays import Integers, Reals, numbers
+from dea._base.validate import LARGEST_VALUE
+from dea._parts.parts import Parts
+from dea._policy.adaptive import ObjectivePolicy
+from dea._policy.config import Config
+
+Objective: TypeAlias = Callable[[Reals, Reals, Integers], ArrayLike]
+
+
+def scores_by(objective: Objective, start: Reals, finish: Reals, mode: Integers) -> Reals:
+    count = len(start)
+    scores = numbers("the objective's values", objective(start, finish, mode)).astype(np.float64)
+    if scores.shape != (count,):
+        raise ValueError(
+            f"the objective must return one value for each schedule, "
+            f"in shape ({count},), not {scores.shape}"
+        )
+    if not (size := np.abs(scores).max()) <= LARGEST_VALUE:
+        raise ValueError(
+            f"the objective returned a value of size {size}, "
+            f"but each must be a finite number within ±{LARGEST_VALUE:g}"
+        )
+    return scores
+
+
+class ObjectiveParts(Parts):
+    policy = ObjectivePolicy
+
+    def __init__(self, plain: Parts, objective: Objective) -> None:
+        super().__init__(plain.model)
+        self.plain, self.objective, self.too_small = plain, objective, plain.too_small
+        # Wide batches spread the cost of a call.
+        self.width = min(max(16_384 // plain.model.tasks, 8), 256)
+
+    @property
+    def bound(self) -> float:
+        return -math.inf
+
+    def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
+        return self.plain.plain_decoder(repairing=repairing)
+
+    def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder:
+        inner = self.plain_decoder(repairing=config.preset != "paper")
+        score = partial(scores_by, self.objective)
+        return self.kernels.ObjectiveDecoder(inner, meter, self.model.source_mode, score)
+
+    def improver(self, decoder: _core.Decoder) -> _core.Improver:
+        return self.kernels.Walk(decoder, None, self.width)
+
+    def wants_starts(self, max_evaluations: int) -> bool:
+        return False
+
+    def add_start(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
+        return False

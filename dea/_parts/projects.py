@@ -1,0 +1,90 @@
+"""The parts of an engine for projects."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from dea import _core
+from dea._base.arrays import Reals
+from dea._model.bounds import plain_bound, round_up
+from dea._model.budgets import judge_budgets, spare_parts
+from dea._model.project import Project
+from dea._parts.parts import Parts
+from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy
+from dea._policy.config import Config
+
+MOST_ROUNDS = 400
+RELAXATION_WORK = 5_000_000
+
+
+class ProjectParts(Parts):
+    model: Project
+    policy: type[AdaptivePolicy] = ProjectPolicy
+
+    def __init__(self, project: Project) -> None:
+        super().__init__(project)
+        self.project = self.kernels.Project(self.modes, project)
+        self.width = max(1, min(self.width, 8192 // project.tasks))
+        self.verdict = judge_budgets(project)
+        self.too_small = self.verdict.too_small
+
+    @cached_property
+    def plain_bound(self) -> float:
+        return plain_bound(self.model)
+
+    @cached_property
+    def relaxed(self) -> tuple[float, Reals]:
+        """A bound that weighs paths, work and budgets together, and what each mode adds to it."""
+        project = self.model
+        first, linked = project.links.before
+        relaxation = self.kernels.Relaxation(
+            self.project,
+            np.array(project.links.order, np.int32),
+            np.flatnonzero(np.diff(first) == 0).astype(np.int32),
+            np.ascontiguousarray(project.loads),
+            np.ascontiguousarray(spare_parts(project)),
+            self.plain_bound or float(project.duration.max()),
+        )
+        size = project.duration.size + project.need.size + project.cost.size + len(linked)
+        fines = relaxation.play(min(max(RELAXATION_WORK // size, 8), MOST_ROUNDS))
+        price = np.asarray(relaxation.price)
+        least = project.least(price)
+        # The margin covers the rounding of a difference between large sums.
+        return float(least.sum()) - fines * (1 + 1e-11), price - least[project.task_of]
+
+    @cached_property
+    def bound(self) -> float:
+        if self.too_small:
+            return self.plain_bound
+        return round_up(max(self.plain_bound, self.relaxed[0]), self.model.duration)
+
+    def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
+        if not repairing:
+            return self.kernels.SerialDecoder(self.project, None)
+        return self._repairing_decoder(np.zeros(len(self.model.duration)), 1)
+
+    def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder:
+        if config.preset == "paper":
+            return self.plain_decoder(repairing=False)
+        return self._repairing_decoder(self.relaxed[1], self.bound)
+
+    def _repairing_decoder(self, price: Reals, bound: float) -> _core.Decoder:
+        fallback = np.array(() if self.verdict.rows is None else self.verdict.rows, np.int32)
+        repair = self.kernels.Repair(self.modes, price, fallback, bound)
+        return self.kernels.SerialDecoder(self.project, repair)
+
+    def improver(self, decoder: _core.Decoder) -> _core.Improver:
+        return self.kernels.ProjectWalk(decoder, self.relaxed[1])
+
+    def wants_starts(self, max_evaluations: int) -> bool:
+        return True
+
+    def add_start(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
+        """Add the modes of least price, listed by the longest chain that each task begins."""
+        if engine.meter.grant(1, engine.decoder.work):
+            rows = self.model.cheapest(self.relaxed[1])
+            chains = self.model.links.chains(self.model.duration[rows])
+            engine.adopt(rows[np.argsort(-chains, kind="stable")].astype(np.int32))
+        return False

@@ -1,0 +1,74 @@
+"""Constructed starts for independent tasks: which to build, and for how long."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from dea import _core
+from dea._base.arrays import Genes
+from dea._model.bounds import area_bound, areas
+from dea._model.model import Model
+from dea._parts.stations import StationPlanner
+
+FIRST_MOVES_PER_TASK = 100
+MOST_STARTS = 400
+# After this many starts, the kind that has done worse gets one turn in as many.
+TRIAL_STARTS = 6
+PACKING_WORK = 30  # for each task
+
+
+class Starts:
+    """Builds packed lists and annealed station layouts by turns."""
+
+    def __init__(self, model: Model, shares: _core.ShareTable) -> None:
+        self.model, self.shares = model, shares
+        self.bound, self.weight = area_bound(model)
+        # Just under 1, the weight breaks ties in area towards the faster mode.
+        area = areas(model, min(self.weight, 0.9999))
+        self.least_area, self.ideal = model.least(area), model.cheapest(area)
+        # The more tasks, the less the search can add to a start.
+        self.share = min(0.9, 0.15 + model.tasks / 300)
+
+    @cached_property
+    def planner(self) -> StationPlanner:
+        return StationPlanner(self.model, self.ideal, self.bound, self.weight)
+
+    def add_next(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
+        """Add one start to the population and its fitness to `scores`, or return False.
+
+        `scores` holds a list for the packings so far, and one for the layouts.
+        """
+        packings, layouts = scores
+        made, share_left = len(packings) + len(layouts), self.share - engine.meter.progress()
+        if made and (made >= MOST_STARTS or share_left <= 0.01):
+            return False
+        if not engine.meter.grant(1, engine.decoder.work):
+            return False
+        if made < TRIAL_STARTS:
+            packs = made % 2 == 0
+        else:
+            packs = (min(packings) < min(layouts)) == bool(made % TRIAL_STARTS)
+        if packs:
+            packings.append(engine.adopt(self._packing(engine, len(packings))))
+        else:
+            layouts.append(engine.adopt(self._layout(engine, len(layouts), share_left)))
+        return True
+
+    def _packing(self, engine: _core.Engine, turn: int) -> Genes:
+        """Pack with long and wide tasks first, in a mix that differs at each turn."""
+        duration, amount = self.model.duration[self.ideal], self.model.amount[self.ideal]
+        noise = 1 + min(turn, 10) / 50 * np.asarray(engine.random.uniform(self.model.tasks))
+        priority = (duration * amount, duration, np.sqrt(duration) * amount)[turn % 3] * noise
+        rows = self.ideal[np.argsort(-priority, kind="stable")].astype(np.int32)
+        _core.kernels().Packer(self.shares, self.least_area).pack(rows, self.bound)
+        engine.meter.work += PACKING_WORK * self.model.tasks
+        return rows
+
+    def _layout(self, engine: _core.Engine, turn: int, share_left: float) -> Genes:
+        tasks = self.model.tasks
+        # Short runs come first, so that there is a good schedule early.
+        most = max(FIRST_MOVES_PER_TASK, min(tasks * tasks // 2, 20_000))
+        moves = tasks * min(FIRST_MOVES_PER_TASK * 4**turn, most)
+        return self.planner.build(engine, turn, moves, share_left)

@@ -1,0 +1,1 @@
+"""The paper's thin layer: settings, limits, and what size and decloning period hold."""

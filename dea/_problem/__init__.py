@@ -1,0 +1,1 @@
+"""The user's own numbers: problems, schedules, and the checker that holds one to the other."""

@@ -1,0 +1,102 @@
+"""A schedule: when, where and in which mode each task runs."""
+
+import heapq
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dea._base.arrays import Integers, Reals, numbers, read_only
+from dea._problem.problem import Problem, spec_of
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Schedule:
+    """Read-only arrays with an entry for each task, in the problem's order.
+
+    Modes and machines count from 0. A schedule from `solve` has finish times,
+    and machines if the problem has any. One of your own needs neither.
+    """
+
+    start: Reals
+    mode: Integers
+    finish: Reals | None
+    machine: Integers | None
+
+    def __init__(
+        self,
+        start: ArrayLike,
+        mode: ArrayLike,
+        *,
+        finish: ArrayLike | None = None,
+        machine: ArrayLike | None = None,
+    ) -> None:
+        tasks = numbers("start", start).size
+        self.__dict__.update(
+            start=_column("start", start, tasks, np.float64),
+            mode=_column("mode", mode, tasks, np.int64),
+            finish=None if finish is None else _column("finish", finish, tasks, np.float64),
+            machine=None if machine is None else _column("machine", machine, tasks, np.int64),
+        )
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Schedule) and all(
+            np.array_equal(column, vars(other)[name]) for name, column in vars(self).items()
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Schedule.__init__(self, **state)
+
+
+def _column(name: str, values: ArrayLike, tasks: int, dtype: type) -> Any:
+    array = numbers(name, values)
+    if array.shape != (tasks,):
+        raise ValueError(f"{name} must have shape ({tasks},), one for each task, not {array.shape}")
+    if dtype is np.int64 and array.dtype.kind == "f":
+        for value in array[~(np.abs(array) < np.float64(2**53)) | (array != np.rint(array))]:
+            raise ValueError(f"{name} must be whole numbers, not {value}")
+    return read_only(array.astype(dtype))
+
+
+def complete(problem: Problem, start: Reals, mode: Integers) -> Schedule:
+    """Add finish times and machines to a valid choice of starts and modes."""
+    finish = start + spec_of(problem).table.duration[spec_of(problem).table.first[:-1] + mode]
+    machine = None if problem.machines is None else assign_machines(start, finish)
+    return Schedule(start, mode, finish=finish, machine=machine)
+
+
+def assign_machines(start: Reals, finish: Reals) -> list[int]:
+    """Give each task the lowest machine that is idle at its start."""
+    starts, finishes = start.tolist(), finish.tolist()
+    machine = [0] * len(starts)
+    idle: list[int] = []
+    busy: list[tuple[float, int]] = []
+    for task in np.lexsort((finish, start)).tolist():
+        while busy and busy[0][0] <= starts[task]:
+            heapq.heappush(idle, heapq.heappop(busy)[1])
+        if finishes[task] == starts[task]:
+            machine[task] = idle[0] if idle else 0
+        else:
+            machine[task] = heapq.heappop(idle) if idle else len(busy)
+            heapq.heappush(busy, (finishes[task], machine[task]))
+    return machine
+
+
+def to_rows(problem: Problem, schedule: Schedule) -> list[dict[str, Any]]:
+    """The schedule as files hold it: by task name, with modes and machines from 1."""
+    assert schedule.finish is not None
+    machines = (
+        [None] * len(schedule) if schedule.machine is None else (schedule.machine + 1).tolist()
+    )
+    columns = {
+        "task": problem.names,
+        "mode": (schedule.mode + 1).tolist(),
+        "machine": machines,
+        "start": schedule.start.tolist(),
+        "finish": schedule.finish.tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

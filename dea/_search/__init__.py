@@ -1,0 +1,1 @@
+"""Running engines as islands, and what a search shows, saves and returns."""

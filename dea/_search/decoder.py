@@ -1,0 +1,126 @@
+"""The decoder alone, for other optimisers to search over."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dea._base.arrays import Integers, Reals, numbers
+from dea._base.validate import instance_of
+from dea._model.budgets import OVER_BUDGET
+from dea._model.lists import DROPPED, row_table
+from dea._parts.prepare import parts_of
+from dea._problem.check import check
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule, complete
+
+# Python gets a turn, and so sees Ctrl-C, after this much work.
+WORK_PER_CALL = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """A batch of schedules.
+
+    Attributes:
+        start: Schedules × tasks, as are `finish` and `mode`.
+        makespan: When each schedule ends, or infinity if it is over budget.
+        excess: The parts of the budgets that each overspends, summed.
+    """
+
+    start: Reals
+    finish: Reals
+    mode: Integers
+    makespan: Reals
+    excess: Reals
+    _problem: Problem = field(repr=False)
+
+    def schedule(self, index: int = 0) -> Schedule:
+        """One schedule, once the checker has passed it."""
+        schedule = complete(self._problem, self.start[index], self.mode[index])
+        check(self._problem, schedule)
+        return schedule
+
+
+class Decoder:
+    """Turns orders and modes into schedules. It changes no mode, and threads may share it."""
+
+    def __init__(self, problem: Problem) -> None:
+        instance_of("problem", problem, Problem)
+        self._problem, self._parts = problem, parts_of(problem, reduced=False)
+        self._row_table = row_table(self._parts.model)
+        self._counts = self._parts.model.source.counts
+
+    def __reduce__(self) -> tuple[type, tuple[Problem]]:
+        return Decoder, (self._problem,)
+
+    @property
+    def usable_modes(self) -> tuple[Integers, ...]:
+        """For each task, the modes that fit the capacities."""
+        by_task = np.split(self._row_table, self._parts.model.source.first[1:-1])
+        return tuple(np.flatnonzero(rows != DROPPED) for rows in by_task)
+
+    def __call__(self, order: ArrayLike, mode: ArrayLike) -> Decoded:
+        """Decode a batch.
+
+        Args:
+            order: Schedules × positions: the tasks' indices in list order. A
+                task that is listed before a predecessor waits for it.
+            mode: Schedules × tasks: each task's mode, from 0. Either argument
+                may be a single row, which then serves every schedule.
+        """
+        orders = self._indices("order", order, np.full_like(self._counts, len(self._counts)))
+        modes = self._indices("mode", mode, self._counts)
+        if len(orders) != len(modes):
+            if 1 not in (len(orders), len(modes)):
+                raise ValueError(f"order has {len(orders)} rows, but mode has {len(modes)}")
+            orders, modes = (np.array(own, order="C") for own in np.broadcast_arrays(orders, modes))
+        start, finish, fitness = self._decode(orders, modes)
+        over = fitness >= OVER_BUDGET
+        makespan = np.where(over, np.inf, fitness)
+        # Rounding may swallow a tiny excess, which must still be above 0.
+        excess = np.where(over, np.maximum(fitness / OVER_BUDGET - 1, 2.0**-53), 0.0)
+        return Decoded(start, finish, modes, makespan, excess, self._problem)
+
+    def _indices(self, name: str, values: ArrayLike, limits: Integers) -> Integers:
+        """A copy, which no other thread can change once it is checked."""
+        array = np.atleast_2d(numbers(name, values))
+        if array.shape[1:] != limits.shape:
+            raise ValueError(
+                f"{name} must have shape (schedules, {len(limits)}), not {array.shape}"
+            )
+        with np.errstate(invalid="ignore"):
+            whole = np.array(array, np.int64, order="C")
+        # Seen as unsigned, a negative number is huge. One maximum then settles most batches.
+        unsigned = whole.view(np.uint64)
+        if array.dtype.kind == "f" or unsigned.max(initial=0) >= limits.min():
+            faulty = (unsigned >= limits.view(np.uint64)) | (whole != array)
+            for row, column in np.argwhere(faulty) if faulty.any() else ():
+                raise ValueError(
+                    f"{name}[{row}, {column}] is {array[row, column]}, but must be "
+                    f"a whole number from 0 to {limits[column] - 1}"
+                )
+        return whole
+
+    def _decode(self, orders: Integers, modes: Integers) -> tuple[Reals, Reals, Reals]:
+        parts, first = self._parts, self._parts.model.source.first
+        decoder = parts.plain_decoder(repairing=False)
+        decode = parts.kernels.BulkDecoder(decoder, parts.width, first, self._row_table)
+        start, finish, fitness = np.empty(modes.shape), np.empty(modes.shape), np.empty(len(modes))
+        step = max(WORK_PER_CALL // decoder.work, parts.width)
+        for begin in range(0, len(modes), step):
+            own = slice(begin, begin + step)
+            if not decode(orders[own], modes[own], start[own], finish[own], fitness[own]):
+                raise ValueError(self._fault(orders, modes))
+        return start, finish, fitness
+
+    def _fault(self, orders: Integers, modes: Integers) -> str:
+        rows = self._row_table[self._parts.model.source.first[:-1] + modes]
+        for row, task in np.argwhere(rows == DROPPED):
+            return (
+                f"mode[{row}, {task}] is {modes[row, task]}, in which task "
+                f"{self._problem.names[task]!r} exceeds a capacity; see usable_modes"
+            )
+        ranked = np.sort(orders, axis=1)
+        row, place = np.argwhere(ranked[:, 1:] == ranked[:, :-1])[0]
+        return f"order[{row}] lists task {ranked[row, place]} more than once"

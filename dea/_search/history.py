@@ -1,0 +1,49 @@
+"""The course of a run."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from dea._base.arrays import Integers, Reals
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The course of a run, as arrays of at most about a thousand entries.
+
+    Attributes:
+        evaluations: When each entry was taken.
+        best: The best fitness so far.
+        mean: The mean fitness of the population.
+        size: The size of the population, over all islands.
+        clones: The clones replaced so far.
+    """
+
+    evaluations: Integers
+    best: Reals
+    mean: Reals
+    size: Integers
+    clones: Integers
+
+    def __len__(self) -> int:
+        return len(self.evaluations)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, History) and all(
+            np.array_equal(getattr(self, column.name), getattr(other, column.name))
+            for column in fields(self)
+        )
+
+
+def merged_history(islands: list[Reals]) -> History:
+    """Combine the islands' rows, each as it stood at the same fraction of its own run."""
+    rows = max(islands, key=len, default=np.empty((0, 5)))
+    if len(islands) > 1:
+        fractions = rows[:, 0] / rows[-1, 0]
+        at = [np.searchsorted(own[:, 0] / own[-1, 0], fractions, "right") for own in islands]
+        stack = np.array([own[np.maximum(i - 1, 0)] for own, i in zip(islands, at, strict=True)])
+        rows = stack.sum(axis=0)
+        rows[:, 1] = stack[:, :, 1].min(axis=0)
+        rows[:, 2] = stack[:, :, 2].mean(axis=0)
+    evaluations, size, clones = rows.T[[0, 3, 4]].astype(np.int64)
+    return History(evaluations, rows[:, 1].copy(), rows[:, 2].copy(), size, clones)

@@ -1,0 +1,123 @@
+"""One population: its policy decides, and its engine runs until the next decision."""
+
+import math
+
+import numpy as np
+
+from dea._base.arrays import Genes, Reals
+from dea._base.validate import MAX_EVALUATIONS, instance_of
+from dea._parts.parts import Parts
+from dea._policy.adaptive import work_without_limits
+from dea._policy.config import Config, sizes_of
+from dea._policy.limits import Limits, check_memory
+from dea._policy.paper import PaperPolicy
+from dea._policy.plan import Plan, Policy, Statistics
+
+STARTS_KEPT = 32
+
+
+class Island:
+    def __init__(self, parts: Parts, config: Config, limits: Limits, seed: int, index: int) -> None:
+        self.parts, self.limits, self.index = parts, limits, index
+        budget = limits.max_evaluations or MAX_EVALUATIONS
+        work_limit = work_without_limits(parts.model.tasks) if limits.unset else MAX_EVALUATIONS
+        self.meter = parts.kernels.Meter(budget, work_limit, limits.time_limit or math.inf)
+        self.engine = parts.engine(config, seed, index, self.meter)
+        self.adaptive = parts.policy(config, self.engine.decoder.work, work_limit)
+        self.policy: Policy = self.adaptive
+        if config.policy is not None:
+            self.policy = config.policy
+        elif config.preset == "paper":
+            self.policy = PaperPolicy(sizes_of(config), config.declone_every)
+        self.constructing = bool(config.constructed_starts) and parts.wants_starts(budget)
+        self.start_scores: list[list[float]] = [[], []]
+        self.size = self.declone_every = self.replan_at = self.retune_at = 0
+        self.aim(MAX_EVALUATIONS, MAX_EVALUATIONS)
+
+    def adopt(self, lists: Genes) -> None:
+        for rows in lists:
+            if self.meter.grant(1, self.engine.decoder.work):
+                self.engine.adopt(rows)
+                self.meter.raise_held_error()
+
+    def aim(self, evaluations: int, generations: int) -> None:
+        """Set how much further `advance` goes. It stops only between generations."""
+        self.last_evaluation = min(self.meter.used + evaluations, MAX_EVALUATIONS)
+        self.last_generation = min(self.engine.generations + generations, MAX_EVALUATIONS)
+
+    def arrived(self) -> bool:
+        return (
+            self.meter.spent()
+            or self.meter.used >= self.last_evaluation
+            or self.engine.generations >= self.last_generation
+        )
+
+    def advance(self) -> None:
+        """Search until the aim is reached, or the meter is spent or asks for a pause."""
+        engine, meter = self.engine, self.meter
+        while not self.arrived():
+            if self.constructing:
+                self.constructing = self.parts.add_start(engine, self.start_scores) or meter.halted
+                engine.population.shrink(STARTS_KEPT)
+                meter.raise_held_error()
+            elif meter.used >= self.replan_at:
+                self._replan()
+            elif meter.used >= self.retune_at:
+                self._retune(self.statistics())
+            elif engine.population.size != self.size:
+                engine.resize(self.size)
+                # However short the plan, it gets one generation.
+                self.replan_at = max(self.replan_at, meter.used + 1)
+                self.retune_at = max(self.retune_at, meter.used + 1)
+            else:
+                until = min(self.replan_at, self.retune_at, self.last_evaluation)
+                engine.evolve(self.declone_every, until, self.last_generation - engine.generations)
+            if meter.used and meter.pause_due():
+                break
+
+    def _replan(self) -> None:
+        statistics, engine = self.statistics(), self.engine
+        plan = self.policy.plan(statistics)
+        instance_of("what a policy returns", plan, Plan)
+        check_memory(plan.size, statistics.tasks)
+        self.size, self.declone_every = plan.size, plan.declone_every
+        self.replan_at = min(self.meter.used + plan.lasts, MAX_EVALUATIONS)
+        self._retune(statistics)
+        if plan.restart:
+            engine.restart()
+
+    def _retune(self, statistics: Statistics) -> None:
+        """Walks cool as the run goes on, however seldom a policy wants to be asked."""
+        self.retune_at = MAX_EVALUATIONS
+        if (improver := self.engine.improver) is not None:
+            effort = self.adaptive.effort(statistics, self.size, self.parts.bound)
+            improver.steps, improver.temperature = effort
+            self.retune_at = self.meter.used + self.adaptive.span(statistics)
+
+    def statistics(self) -> Statistics:
+        engine, used, progress = self.engine, self.meter.used, self.meter.progress()
+        return Statistics(
+            tasks=self.parts.model.tasks,
+            island=self.index,
+            evaluations=used,
+            generations=engine.generations,
+            size=engine.population.size,
+            best=engine.best_score(),
+            mean=engine.population.mean(),
+            clones=engine.clones,
+            stalled=used - engine.improved_at,
+            progress=progress,
+            max_evaluations=self.limits.max_evaluations,
+            time_limit=self.limits.time_limit,
+            expected_evaluations=self.adaptive.expected_evaluations(self.limits, used, progress),
+        )
+
+    def history(self) -> Reals:
+        """The recorded rows, ending in one for the present."""
+        engine, used = self.engine, self.meter.used
+        rows = np.asarray(engine.recorder.rows)[: engine.recorder.count]
+        population = engine.population
+        now = used, engine.best_score(), population.mean(), population.size, engine.clones
+        rows = np.concatenate((rows, [now]))
+        # Of rows at one count of evaluations, the last stands.
+        return rows.compress(np.concatenate((rows[:-1, 0] < rows[1:, 0], [True])), axis=0)

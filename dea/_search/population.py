@@ -1,0 +1,44 @@
+"""The population as users see it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dea._base.arrays import Integers, Reals, read_only
+from dea._model.budgets import OVER_BUDGET
+from dea._model.lists import from_lists
+from dea._model.model import Model
+from dea._search.island import Island
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """A read-only copy of all islands' members, best first.
+
+    Attributes:
+        order: Members × positions: the tasks in list order.
+        mode: Members × tasks: each task's mode, from 0.
+        fitness: Each member's makespan or objective, or infinity if it is over budget.
+        island: Each member's island.
+    """
+
+    order: Integers
+    mode: Integers
+    fitness: Reals
+    island: Integers
+
+    def __len__(self) -> int:
+        return len(self.fitness)
+
+
+def population_of(model: Model, islands: list[Island]) -> Population:
+    members = [island.engine.population.members() for island in islands]
+    lists = np.vstack([np.empty((0, model.tasks), np.int32), *(own[0] for own in members)])
+    fitness = np.hstack([[], *(own[2] for own in members)])
+    island = np.array([index for index, own in enumerate(members) for _ in own[2]], np.int64)
+    ranks = fitness.argsort(kind="stable")
+    fitness[fitness >= OVER_BUDGET] = np.inf
+    columns: tuple[NDArray[Any], ...] = *from_lists(model, lists), fitness, island
+    return Population(*(read_only(column[ranks]) for column in columns))

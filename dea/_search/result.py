@@ -1,0 +1,124 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from dea._base.arrays import Genes, Reals
+from dea._base.documents import stamp
+from dea._model.bounds import TOLERANCE
+from dea._model.model import Model
+from dea._model.project import Project
+from dea._problem.check import InvalidSchedule, check
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule, complete, to_rows
+from dea._search.history import History
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best schedule found, and how it was found.
+
+    Attributes:
+        status: "optimal" if the makespan meets the lower bound, else "feasible".
+            Without a schedule, "infeasible" if none can exist, else "unknown".
+        makespan: When the last task ends.
+        lower_bound: No schedule ends earlier than this. None under your own objective.
+        objective: The value of your own objective, if you gave one.
+        evaluations: How many candidates had their fitness computed.
+        seconds: The time taken, set-up included.
+        seed: The seed that was given or drawn.
+        islands: How many populations searched. With the seed, it repeats the run.
+        over_budget: Without a schedule, the names of the budgets at fault.
+    """
+
+    status: Status
+    makespan: float | None
+    lower_bound: float | None
+    objective: float | None = None
+    evaluations: int
+    seconds: float = field(compare=False)
+    seed: int
+    islands: int = 1
+    over_budget: tuple[str, ...] = ()
+    schedule: Schedule | None = field(repr=False)
+    history: History = field(repr=False)
+    problem: Problem = field(repr=False, compare=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction by which the makespan exceeds the lower bound, if that is above 0."""
+        if self.status == "optimal":
+            return 0.0
+        if self.makespan is None or not self.lower_bound:
+            return None
+        return self.makespan / self.lower_bound - 1
+
+    @property
+    def size(self) -> int:
+        """The size of the population at the end, over all islands."""
+        return int(self.history.size[-1]) if len(self.history) else 0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in plain types, as `dea solve --json` prints it."""
+        return stamp("result") | {
+            "status": self.status,
+            "makespan": self.makespan,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "objective": self.objective,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+            "seed": self.seed,
+            "islands": self.islands,
+            "over_budget": list(self.over_budget),
+            "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
+        }
+
+
+def outcome(
+    problem: Problem, model: Model, bound: float, rows: Genes, starts: Reals
+) -> dict[str, Any]:
+    """The fields of a `Result` that follow from a decoded list, once the checker has passed it."""
+    if isinstance(model, Project):
+        over = model.cost[rows].sum(axis=0) > model.budgets
+        if over.any():
+            return no_schedule(problem, "unknown", bound, model.with_budgets(over).budget_names)
+    by_task = np.argsort(model.task_of[rows])
+    schedule = complete(problem, starts[by_task], model.source_mode[rows[by_task]])
+    return with_schedule(problem, bound, schedule)
+
+
+def with_schedule(problem: Problem, bound: float, schedule: Schedule) -> dict[str, Any]:
+    try:
+        makespan = check(problem, schedule)
+    except InvalidSchedule as fault:
+        raise RuntimeError(f"a bug in dea made an invalid schedule: {fault}") from fault
+    optimal = makespan <= bound * (1 + TOLERANCE)
+    return {
+        "status": "optimal" if optimal else "feasible",
+        "makespan": makespan,
+        "lower_bound": makespan if optimal else _if_any(bound),
+        "schedule": schedule,
+        "problem": problem,
+    }
+
+
+def no_schedule(
+    problem: Problem, status: Status, bound: float, over_budget: tuple[str, ...]
+) -> dict[str, Any]:
+    return {
+        "status": status,
+        "makespan": None,
+        "lower_bound": _if_any(bound),
+        "over_budget": over_budget,
+        "schedule": None,
+        "problem": problem,
+    }
+
+
+def _if_any(bound: float) -> float | None:
+    return bound if bound >= 0 else None

@@ -1,0 +1,228 @@
+"""A search that its caller advances, inspects and saves."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dea._base.validate import (
+    MAX_EVALUATIONS,
+    MAX_ISLANDS,
+    MIN_POPULATION,
+    function,
+    instance_of,
+    real,
+    whole,
+)
+from dea._parts.objective import Objective, ObjectiveParts
+from dea._parts.prepare import parts_of
+from dea._policy.config import Config, adds_to_paper, sizes_of
+from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
+from dea._policy.paper import PAPER_BUDGET
+from dea._problem.problem import Problem
+from dea._search.history import History, merged_history
+from dea._search.island import Island
+from dea._search.population import Population, population_of
+from dea._search.result import Result, no_schedule, outcome, with_schedule
+from dea._search.snapshot import capture, restore
+from dea._search.team import Clock, Team
+from dea._search.warm_start import Initial, WarmStart, warm_start
+
+Callback: TypeAlias = Callable[[Result], object]
+
+
+class Search:
+    """The search of `solve`, in steps. It takes the same arguments, but for the callback.
+
+    It pickles, and goes on from a pickle as if it had not stopped. Time counts
+    only inside its own calls. Use one search from one thread at a time.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: Seed = None,
+        max_evaluations: int | None = None,
+        time_limit: float | None = None,
+        workers: int = 1,
+        config: Config | None = None,
+        initial: Initial = None,
+        objective: Objective | None = None,
+    ) -> None:
+        self._clock = Clock()
+        with self._clock.running():
+            config = Config() if config is None else config
+            instance_of("problem", problem, Problem)
+            instance_of("config", config, Config)
+            function("objective", objective)
+            workers = whole("workers", workers, 1, MAX_ISLANDS)
+            limits = checked_limits(max_evaluations, time_limit)
+            given = warm_start(problem, initial, objective)
+            islands = config.islands or workers
+            self._set_up(
+                problem, checked_seed(seed), limits, workers, islands, config, given, objective
+            )
+            if given is not None:
+                lists = given.lists(self._parts.model)
+                self._team.rest()
+                for island in self._team.islands:
+                    island.adopt(lists)
+
+    def _set_up(
+        self,
+        problem: Problem,
+        seed: int,
+        limits: Limits,
+        workers: int,
+        islands: int,
+        config: Config,
+        given: WarmStart | None,
+        objective: Objective | None,
+    ) -> None:
+        self._problem, self._seed, self._limits, self._workers = problem, seed, limits, workers
+        self._given, self._objective = given, objective
+        for _, size in sizes_of(config) or ((0, MIN_POPULATION),):
+            check_memory(size * islands, len(problem.names))
+        self._parts = parts_of(problem, reduced=adds_to_paper(config) and objective is None)
+        if objective is not None:
+            self._parts = ObjectiveParts(self._parts, objective)
+        if config.preset == "paper":
+            limits = limits.or_budget(PAPER_BUDGET)
+        shares = limits.less(given.evaluations if given else 0).shared_by(islands)
+        members = [Island(self._parts, config, own, seed, i) for i, own in enumerate(shares)]
+        self._team = Team(members, config, workers, limits.time_limit, self._clock)
+        self._best: tuple[float, dict[str, Any]] = math.nan, {}
+
+    @property
+    def done(self) -> bool:
+        """Whether `solve` would stop here."""
+        self._team.rest()
+        spent = all(island.meter.spent() for island in self._team.islands)
+        return spent or self._team.solved() or bool(self._parts.too_small)
+
+    @property
+    def population(self) -> Population:
+        return population_of(self._parts.model, self._team.islands)
+
+    def step(self) -> None:
+        """Run one generation on each island. The first step also makes the first population."""
+        self._advance(MAX_EVALUATIONS, 1, math.inf, None, asked=True)
+
+    def run(
+        self,
+        *,
+        evaluations: int | None = None,
+        seconds: float | None = None,
+        callback: Callback | None = None,
+    ) -> None:
+        """Advance until done, or to the end of the generation that uses up a budget given here.
+
+        The search's own limits always hold. If it has none, a budget or a step
+        goes on past the point at which it would stop by itself.
+        """
+        function("callback", callback)
+        self._advance(
+            MAX_EVALUATIONS if evaluations is None else whole("evaluations", evaluations, 1),
+            MAX_EVALUATIONS,
+            math.inf if seconds is None else real("seconds", seconds, positive=True),
+            None if callback is None else lambda: callback(self.result()),
+            asked=(evaluations, seconds) != (None, None),
+        )
+
+    def _advance(
+        self,
+        evaluations: int,
+        generations: int,
+        seconds: float,
+        watcher: Callable[[], object] | None,
+        *,
+        asked: bool,
+    ) -> None:
+        if self._parts.too_small:
+            return
+        with self._clock.running():
+            for island in self._team.islands:
+                island.aim(-(-evaluations // len(self._team.islands)), generations)
+            self._team.advance(seconds, watcher, asked and self._limits.unset)
+
+    def result(self) -> Result:
+        """The best so far. Before any evaluation, the status is "unknown"."""
+        islands = [island for island in self._team.islands if island.meter.used]
+        before = self._given.evaluations if self._given else 0
+        return Result(
+            **self._found(),
+            evaluations=before + sum(island.meter.used for island in islands),
+            seed=self._seed,
+            islands=max(len(self._team.islands), 1),
+            history=self._history(islands),
+            seconds=self._clock(),
+        )
+
+    def _found(self) -> dict[str, Any]:
+        problem, parts, given = self._problem, self._parts, self._given
+        engines = [island.engine for island in self._team.islands]
+        score = min((engine.best_fitness for engine in engines), default=math.inf)
+        # A callback asks often, and checking a long schedule takes time.
+        if score == self._best[0]:
+            return self._best[1]
+        if parts.too_small:
+            found = no_schedule(problem, "infeasible", parts.bound, parts.too_small)
+        elif given is not None and given.best_score <= score:
+            found = with_schedule(problem, parts.bound, given.schedules[0])
+        elif score == math.inf:
+            found = no_schedule(problem, "unknown", parts.bound, ())
+        else:
+            best = next(engine for engine in engines if engine.best_fitness == score)
+            rows, starts = np.asarray(best.best_list), np.asarray(best.best_start)
+            found = outcome(problem, parts.model, parts.bound, rows, starts)
+        if self._objective is not None and found["schedule"] is not None:
+            found["objective"] = min(score, given.best_score if given else score)
+        self._best = score, found
+        return found
+
+    def _history(self, islands: list[Island]) -> History:
+        history = merged_history([island.history() for island in islands])
+        if self._given is None:
+            return history
+        return replace(
+            history,
+            evaluations=history.evaluations + self._given.evaluations,
+            best=np.minimum(history.best, self._given.best_score),
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "problem": self._problem,
+            "seed": self._seed,
+            "max_evaluations": self._limits.max_evaluations,
+            "time_limit": self._limits.time_limit,
+            "workers": self._workers,
+            "config": self._team.config,
+            "given": self._given and vars(self._given),
+            "objective": self._objective,
+            "seconds": self._clock(),
+            "islands": [capture(island) for island in self._team.islands],
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._clock = Clock(real("seconds", state["seconds"]))
+        self._set_up(
+            state["problem"],
+            whole("seed", state["seed"], 0),
+            checked_limits(state["max_evaluations"], state["time_limit"]),
+            whole("workers", state["workers"], 1, MAX_ISLANDS),
+            max(len(state["islands"]), 1),
+            state["config"],
+            state["given"] and WarmStart(**state["given"]),
+            state["objective"],
+        )
+        for island, snapshot in zip(self._team.islands, state["islands"], strict=True):
+            restore(island, snapshot)
+
+
+def team_of(search: Search) -> Team:
+    """A function, so that it is no part of the public class."""
+    return search._team  # noqa: SLF001

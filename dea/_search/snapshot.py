@@ -1,0 +1,123 @@
+"""An island's whole state as named arrays, in the user's own numbering of tasks and modes.
+
+Pickles and checkpoints store these names, so each must keep its meaning.
+"""
+
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dea._base.arrays import Genes
+from dea._base.validate import MAX_EVALUATIONS, MIN_POPULATION
+from dea._model.lists import from_lists, to_lists
+from dea._policy.limits import check_memory
+from dea._search.island import Island
+
+Snapshot: TypeAlias = dict[str, NDArray[Any]]
+
+# Each single value's type, and its path from the island.
+_VALUES: dict[str, tuple[type, str]] = {
+    "constructing": (np.bool_, "constructing"),
+    "planned_size": (np.int64, "size"),
+    "declone_every": (np.int64, "declone_every"),
+    "replan_at": (np.int64, "replan_at"),
+    "retune_at": (np.int64, "retune_at"),
+    "evaluations": (np.int64, "meter.used"),
+    "work": (np.int64, "meter.work"),
+    "solved": (np.bool_, "meter.solved"),
+    "generations": (np.int64, "engine.generations"),
+    "clones": (np.int64, "engine.clones"),
+    "decloned_at": (np.int64, "engine.decloned_at"),
+    "improved_at": (np.int64, "engine.improved_at"),
+    "best_fitness": (np.float64, "engine.best_fitness"),
+    "recent_best": (np.float64, "engine.recent_best"),
+    "random_counter": (np.uint64, "engine.random.counter"),
+    "history_spacing": (np.int64, "engine.recorder.spacing"),
+    "history_skipped": (np.int64, "engine.recorder.skipped"),
+    "walk_steps": (np.int64, "engine.improver.steps"),
+    "walk_temperature": (np.float64, "engine.improver.temperature"),
+}
+
+
+def _values_of(island: Island) -> list[tuple[str, type, object, str]]:
+    """Each value's name and type, the object that holds it, and its attribute there."""
+    values: list[tuple[str, type, object, str]] = []
+    for name, (dtype, path) in _VALUES.items():
+        *steps, attribute = path.split(".")
+        if (holder := reduce(getattr, steps, island)) is not None:
+            values.append((name, dtype, holder, attribute))
+    return values
+
+
+def capture(island: Island) -> Snapshot:
+    engine, model = island.engine, island.parts.model
+    lists, late_starts, fitness = engine.population.members()
+    found = int(engine.best_fitness < np.inf)
+    order, mode = from_lists(model, lists)
+    best_order, best_mode = from_lists(model, np.asarray(engine.best_list)[None][:found])
+    return {
+        **{
+            name: np.array(getattr(holder, attribute), dtype)
+            for name, dtype, holder, attribute in _values_of(island)
+        },
+        "order": order.astype(np.int32),
+        "mode": mode.astype(np.int32),
+        "late_starts": late_starts,
+        "fitness": fitness,
+        "best_order": best_order.astype(np.int32),
+        "best_mode": best_mode.astype(np.int32),
+        "best_start": np.array(engine.best_start),
+        "random_streams": np.array(engine.random.streams),
+        "history": np.array(engine.recorder.rows)[: engine.recorder.count],
+        "packing_scores": np.array(island.start_scores[0], np.float64),
+        "layout_scores": np.array(island.start_scores[1], np.float64),
+    }
+
+
+def restore(island: Island, snapshot: Snapshot) -> None:
+    """Put a new island in a captured state, checking all that the kernels rely on."""
+    engine, model, tasks = island.engine, island.parts.model, island.parts.model.tasks
+
+    def take(name: str, dtype: type, *shape: int) -> NDArray[Any]:
+        array = snapshot[name]
+        _require(name, array.dtype.newbyteorder("=") == dtype and array.shape == shape)
+        _require(name, not np.isnan(array).any())
+        return array.astype(dtype)
+
+    def take_lists(prefix: str, count: int) -> Genes:
+        order, mode = (take(prefix + name, np.int32, count, tasks) for name in ("order", "mode"))
+        _require("order", (np.sort(order, axis=1) == np.arange(tasks)).all())
+        _require("mode", ((mode >= 0) & (mode < model.source.counts)).all())
+        return to_lists(model, order, mode)
+
+    for name, dtype, holder, attribute in _values_of(island):
+        value = take(name, dtype).item()
+        _require(name, dtype is not np.int64 or 0 <= value <= MAX_EVALUATIONS)
+        setattr(holder, attribute, value)
+    size, recorded = len(snapshot["fitness"]), len(snapshot["history"])
+    _require("planned_size", island.size >= MIN_POPULATION or island.replan_at == 0)
+    check_memory(max(size, island.size), tasks)
+    engine.population.restore(
+        take_lists("", size),
+        take("late_starts", np.float64, size, tasks - tasks // 2),
+        take("fitness", np.float64, size),
+    )
+    for rows in take_lists("best_", int(engine.best_fitness < np.inf)):
+        np.asarray(engine.best_list)[:] = rows
+    np.asarray(engine.best_start)[:] = take("best_start", np.float64, tasks)
+    streams, history = np.asarray(engine.random.streams), np.asarray(engine.recorder.rows)
+    streams[:] = take("random_streams", np.int32, *streams.shape)
+    _require("history", recorded <= len(history))
+    history[:recorded] = take("history", np.float64, recorded, history.shape[1])
+    engine.recorder.count = recorded
+    island.start_scores = [
+        take(name, np.float64, len(snapshot[name])).tolist()
+        for name in ("packing_scores", "layout_scores")
+    ]
+
+
+def _require(name: str, sound: bool | np.bool_) -> None:
+    if not sound:
+        raise ValueError(f"the saved {name!r} is not valid")

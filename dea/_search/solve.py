@@ -1,0 +1,73 @@
+"""The search in one call."""
+
+from dea._parts.objective import Objective
+from dea._policy.config import Config
+from dea._policy.limits import Seed
+from dea._problem.problem import Problem
+from dea._search.result import Result
+from dea._search.search import Callback, Search
+from dea._search.warm_start import Initial
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `solve`. `result` holds the best so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def solve(
+    problem: Problem,
+    *,
+    seed: Seed = None,
+    max_evaluations: int | None = None,
+    time_limit: float | None = None,
+    workers: int = 1,
+    config: Config | None = None,
+    initial: Initial = None,
+    objective: Objective | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Search for the schedule that ends earliest.
+
+    Without a limit, the search stops by itself after an effort that suits the
+    problem's size. It also stops when it meets the lower bound.
+
+    Args:
+        problem: What to schedule.
+        seed: A whole number that makes the run repeatable, or a NumPy
+            `Generator` to draw one from. Without one, one is drawn and reported.
+        max_evaluations: The most candidates whose fitness is computed.
+        time_limit: The most seconds to take, set-up included.
+        workers: The threads to use. Each runs an island unless `config` fixes their number.
+        config: How to search.
+        initial: One or more schedules to start from. The result is never worse.
+        objective: What to minimise in the place of the makespan. It takes
+            `start`, `finish` and `mode`, each an array of schedules × tasks,
+            and returns a number for each schedule.
+        callback: Gets the `Result` so far from time to time, and stops the run
+            by returning true.
+
+    Raises:
+        Interrupted: After Ctrl-C, with the best so far.
+    """
+    search = Search(
+        problem,
+        seed=seed,
+        max_evaluations=max_evaluations,
+        time_limit=time_limit,
+        workers=workers,
+        config=config,
+        initial=initial,
+        objective=objective,
+    )
+    return run_to_end(search, callback)
+
+
+def run_to_end(search: Search, callback: Callback | None) -> Result:
+    try:
+        search.run(callback=callback)
+    except KeyboardInterrupt:
+        raise Interrupted(search.result()) from None
+    return search.result()

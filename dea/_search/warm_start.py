@@ -1,0 +1,63 @@
+"""Schedules that the user brings to a search."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from dea._base.arrays import Genes
+from dea._model.lists import to_lists
+from dea._model.model import Model
+from dea._parts.objective import Objective, scores_by
+from dea._problem.check import InvalidSchedule, check
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule, complete
+from dea._search.result import Result
+
+Initial: TypeAlias = Schedule | Result | Iterable[Schedule | Result] | None
+
+
+@dataclass(frozen=True)
+class WarmStart:
+    """Valid schedules, best first. The best is kept as given, since decoding may move its tasks."""
+
+    schedules: list[Schedule]
+    best_score: float
+    evaluations: int  # that the user's objective took
+
+    def lists(self, model: Model) -> Genes:
+        order = [np.lexsort((np.asarray(own.finish), own.start)) for own in self.schedules]
+        mode = [own.mode for own in self.schedules]
+        return to_lists(model, np.array(order), np.array(mode))
+
+
+def warm_start(problem: Problem, initial: Initial, objective: Objective | None) -> WarmStart | None:
+    if initial is None:
+        return None
+    schedules, scores = [], []
+    for index, given in enumerate(initial if isinstance(initial, Iterable) else [initial]):
+        schedule = given.schedule if isinstance(given, Result) else given
+        if isinstance(given, Result) and schedule is None:
+            raise ValueError(f"initial result {index} has no schedule: it is {given.status}")
+        if not isinstance(schedule, Schedule):
+            raise TypeError(
+                f"initial takes schedules such as dea.Schedule(start, mode), "
+                f"not {type(schedule).__name__}"
+            )
+        try:
+            scores.append(check(problem, schedule))
+        except InvalidSchedule as fault:
+            message = f"initial schedule {index}: {fault}"
+            raise InvalidSchedule(message, fault.task, fault.time, fault.resource) from None
+        schedules.append(complete(problem, schedule.start, schedule.mode))
+    if not schedules:
+        return None
+    if objective is not None:
+        start, finish, mode = (
+            np.array([getattr(own, name) for own in schedules])
+            for name in ("start", "finish", "mode")
+        )
+        scores = scores_by(objective, start, finish, mode).tolist()
+    ranked = [schedules[index] for index in np.argsort(scores, kind="stable")]
+    return WarmStart(ranked, min(scores), 0 if objective is None else len(scores))

@@ -1,0 +1,41 @@
+"""Includes share one namespace, so each must say truly what it takes from the others."""
+
+import re
+
+import pytest
+from support import ROOT
+
+KERNELS = ROOT / "dea" / "_kernels"
+INCLUDES = sorted(KERNELS.glob("*/*.pxi"))
+FOR_ALL = ("lanes.pxi", "buffers.pxi")
+DEFINITIONS = (
+    r"^cdef (?:class|struct) (\w+)",
+    r"^(?:cdef|ctypedef) [^(=\n]*?(\w+)(?:\(| =|$)",
+)
+
+
+def code_of(path):
+    return re.sub(r'(?s:""".*?""")|#.*', "", path.read_text("utf-8"))
+
+
+def defined_in(path):
+    code = code_of(path)
+    enums = "".join(re.findall(r"(?m)^cdef enum:\n((?: .*\n)+)", code))
+    names = {name for form in DEFINITIONS for name in re.findall(form, code, re.MULTILINE)}
+    return names | {*re.findall(r"(?m)^ +(\w+)", enums)}
+
+
+def taken_by(path):
+    """By include, the names that `path` takes from it. Functions count where they are called."""
+    used = {*re.findall(r"(?<![.\w])(?<!void )([A-Z]\w*|\w+(?=\())", code_of(path))}
+    methods = {*re.findall(r"(?m)^ +c?p?def [^(=\n]*?(\w+)\(", code_of(path))}
+    others = [own for own in INCLUDES if own != path and own.name not in FOR_ALL]
+    taken = {own: sorted(defined_in(own) & used - methods) for own in others}
+    return {f"{own.parent.name}/{own.stem}": names for own, names in taken.items() if names}
+
+
+@pytest.mark.parametrize("path", INCLUDES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_an_include_says_what_it_takes(path):
+    stated = re.search(r"(?m)^# Takes (.*(?:\n#   .*)*)\.$", path.read_text("utf-8"))
+    groups = re.findall(r"([\w, ]+?) \((\S+)\)", re.sub(r"\n# +", " ", stated[1])) if stated else []
+    assert {source: re.findall(r"\w+", names) for names, source in groups} == taken_by(path)
