@@ -2,10 +2,14 @@
 
 import os
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+# Windows cannot replace a file that is open elsewhere. A virus scanner soon lets go.
+RETRY_SECONDS = (0.01, 0.03, 0.1, 0.2, 0.4)
 
 
 @contextmanager
@@ -22,7 +26,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         file.close()
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, target)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -33,8 +37,22 @@ def write_text(path: Path, text: str) -> None:
 def check_writable(path: Path) -> None:
     """Fail now, and not after a long search. It leaves nothing behind."""
     if not _is_stream(path):
-        with _draft_for(path, path.resolve()):
-            pass
+        target = path.resolve()
+        with _draft_for(path, target):
+            if target.exists():
+                # This changes nothing, but Windows refuses it if the file is held.
+                _replace(target, target)
+
+
+def _replace(source: Path, target: Path) -> None:
+    for pause in RETRY_SECONDS:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause)
+    try:
+        os.replace(source, target)
+    except PermissionError as error:
+        raise OSError(error.errno, f"{error.strerror}; is it open in another program?") from None
 
 
 def _is_stream(path: Path) -> bool:
@@ -49,11 +67,14 @@ def _draft_for(path: Path, target: Path) -> Iterator[tuple[Path, BinaryIO]]:
         raise OSError(f"{path}: cannot be written, since it is read-only")
     draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
     try:
-        file = draft.open("xb")
-    except OSError as error:
-        raise OSError(f"{path}: cannot be written: {error.strerror}") from None
-    try:
-        with file:
+        with draft.open("xb") as file:
             yield draft, file
+    except OSError as error:
+        if error.filename not in (None, str(draft), draft):
+            raise
+        # The draft's name means nothing to the user, and is about to go.
+        reason = f"cannot be written: {error.strerror or error}"
+        raise OSError(error.errno, reason, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

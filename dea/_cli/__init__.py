@@ -11,6 +11,7 @@ import dea
 from dea._base.extras import MissingExtra
 from dea._cli import check, generate, solve, study, tune
 from dea._cli.terminal import complain
+from dea._cli.windows import expanded, posix_pipes
 from dea._study.runner import RunsFailed
 
 DESCRIPTION = "Schedule tasks that share machines and divisible resources, to end earliest."
@@ -23,12 +24,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log, handler = logging.getLogger("dea"), _Complaints()
     log.addHandler(handler)
     try:
-        try:
-            options = _parser().parse_args(arguments)
-            return int(options.run(options))
-        finally:
-            log.removeHandler(handler)
-            sys.stdout.flush()
+        with posix_pipes():
+            try:
+                options = _parser().parse_args(arguments)
+                if "files" in options:
+                    options.files = expanded(options.files)
+                return int(options.run(options))
+            finally:
+                log.removeHandler(handler)
+                sys.stdout.flush()
     except BrokenPipeError:
         # The reader has had enough. Python flushes once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -36,16 +36,26 @@ def check_outputs(options: argparse.Namespace) -> None:
         require("matplotlib", "--plot")
 
 
-def write_outputs(options: argparse.Namespace, result: Result) -> None:
-    if options.output:
-        write(result, options.output)
-    if options.plot and result.schedule is None:
-        complain(f"{options.plot} is not written, since there is no schedule")
-    elif options.plot:
-        _write_plot(options.plot, result)
+def write_outputs(options: argparse.Namespace, result: Result) -> bool:
+    """Whether no write failed. One that does is reported, and does not stop the other."""
+    written = True
+    for path, writer in (options.output, write), (options.plot, _write_plot):
+        try:
+            if path:
+                writer(result, path)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            complain(error)
+            written = False
+    return written
 
 
-def _write_plot(path: Path, result: Result) -> None:
+def _write_plot(result: Result, path: Path) -> None:
+    if result.schedule is None:
+        complain(f"{path} is not written, since there is no schedule")
+        return
+
     from matplotlib.figure import Figure
 
     from dea import plot

@@ -7,23 +7,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from dea._base.progress import Progress
-from dea._cli.terminal import percent
+from dea._cli.terminal import complain, message_of, percent
 from dea._formats.checkpoint import load_checkpoint, save_checkpoint
 from dea._policy.config import Config
 from dea._policy.limits import available_cores
 from dea._problem.problem import Problem
 from dea._search.result import Result
 from dea._search.search import Search, team_of
-from dea._search.solve import run_to_end
+from dea._search.solve import Interrupted, run_to_end
 
+NOT_WRITTEN, INTERRUPTED = 2, 130
 SAVE_SECONDS = 1
 # A large search is saved less often, so that saving takes no more than this part of the time.
 SAVING_SHARE = 0.05
 
 
-def search_by(options: argparse.Namespace, problem: Problem) -> Result:
+def search_by(options: argparse.Namespace, problem: Problem) -> tuple[Result, int]:
+    """The result, and the exit status that it calls for."""
     search, bar = _open(options, problem), Progress()
-    saver = _Saver(options.checkpoint, search) if options.checkpoint else None
+    saver = _Saver(options.checkpoint, search, bar) if options.checkpoint else None
 
     def watch(best: Result) -> None:
         if saver:
@@ -35,10 +37,13 @@ def search_by(options: argparse.Namespace, problem: Problem) -> Result:
 
     try:
         with bar:
-            return run_to_end(search, watch if saver or bar.visible else None)
+            result = run_to_end(search, watch if saver or bar.visible else None)
+        status = int(result.schedule is None)
+    except Interrupted as interruption:
+        result, status = interruption.result, INTERRUPTED
     finally:
-        if saver:
-            saver.save()
+        saved = saver is None or saver.save_at_end()
+    return result, status if saved else max(status, NOT_WRITTEN)
 
 
 def config_by(options: argparse.Namespace) -> Config:
@@ -75,14 +80,31 @@ def _open(options: argparse.Namespace, problem: Problem) -> Search:
 
 
 class _Saver:
-    def __init__(self, path: Path, search: Search) -> None:
-        self.path, self.search, self.due = path, search, 0.0
+    """A save that fails is reported, and never costs the search or its result."""
+
+    def __init__(self, path: Path, search: Search, bar: Progress) -> None:
+        self.path, self.search, self.bar = path, search, bar
+        self.due, self.failing = 0.0, False
 
     def save_if_due(self) -> None:
-        if time.monotonic() >= self.due:
-            self.save()
+        began = time.perf_counter()
+        if began < self.due:
+            return
+        fault = self._save()
+        if fault and not self.failing:
+            self.bar.clear()
+            complain(f"{fault} (the search goes on, and will try again)")
+        self.failing = fault is not None
+        self.due = began + max(SAVE_SECONDS, (time.perf_counter() - began) / SAVING_SHARE)
 
-    def save(self) -> None:
-        began = time.monotonic()
-        save_checkpoint(self.path, self.search)
-        self.due = began + max(SAVE_SECONDS, (time.monotonic() - began) / SAVING_SHARE)
+    def save_at_end(self) -> bool:
+        if fault := self._save():
+            complain(fault)
+        return fault is None
+
+    def _save(self) -> str | None:
+        try:
+            save_checkpoint(self.path, self.search)
+        except OSError as error:
+            return message_of(error)
+        return None

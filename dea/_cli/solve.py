@@ -9,12 +9,9 @@ from dea._base.extras import MissingExtra
 from dea._cli.options import add_problem_options, count, read_problem
 from dea._cli.outputs import check_outputs, write_outputs
 from dea._cli.report import Summary, describe
-from dea._cli.searching import search_by
+from dea._cli.searching import INTERRUPTED, NOT_WRITTEN, search_by
 from dea._cli.terminal import complain
-from dea._search.result import Result
-from dea._search.solve import Interrupted
 
-INTERRUPTED = 130
 EXAMPLES = (
     "dea solve jobs.csv --machines 4 --capacity 600",
     "dea solve jobs.csv --capacity watts=600 --time-limit 10 --output plan.csv --plot plan.png",
@@ -47,12 +44,13 @@ def run(options: argparse.Namespace) -> int:
     check_outputs(options)
     if len(options.files) > 1:
         return _solve_many(options)
-    result, status = _solve(options.files[0], options)
+    result, status = search_by(options, read_problem(options.files[0], options))
     if status == INTERRUPTED:
         complain("interrupted; this is the best so far")
     timed = options.time_limit is not None
     try:
-        write_outputs(options, result)
+        if not write_outputs(options, result):
+            status = max(status, NOT_WRITTEN)
     finally:
         print(json.dumps(result.to_dict()) if options.json else describe(result, timed))
     return status
@@ -64,7 +62,7 @@ def _solve_many(options: argparse.Namespace) -> int:
         print(summary.header())
     for path in options.files:
         try:
-            result, status = _solve(path, options)
+            result, status = search_by(options, read_problem(path, options))
             line = _json_line(path, result.to_dict()) if options.json else summary.row(path, result)
         except (ValueError, OSError, MissingExtra) as error:
             complain(error)
@@ -79,12 +77,3 @@ def _solve_many(options: argparse.Namespace) -> int:
 
 def _json_line(path: Path, facts: dict[str, Any]) -> str:
     return json.dumps({"file": str(path)} | facts)
-
-
-def _solve(path: Path, options: argparse.Namespace) -> tuple[Result, int]:
-    """The result, and the exit status that it calls for."""
-    try:
-        result = search_by(options, read_problem(path, options))
-    except Interrupted as interruption:
-        return interruption.result, INTERRUPTED
-    return result, int(result.schedule is None)

@@ -8,9 +8,13 @@ from dea._base.text import printable
 
 
 def complain(error: Exception | str) -> None:
+    print(f"dea: {printable(message_of(error))}", file=sys.stderr)
+
+
+def message_of(error: Exception | str) -> str:
     if isinstance(error, OSError) and error.filename is not None:
-        error = f"{error.filename}: {error.strerror}"
-    print(f"dea: {printable(str(error))}", file=sys.stderr)
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
 
 
 def number(value: float) -> str:
