@@ -24,7 +24,10 @@ class BuildKernels(build_ext):
         # A fused multiply-add rounds differently, and results must not depend on the CPU.
         flags = ["/O2", "/fp:precise"] if msvc else ["-O3", "-g0", "-ffp-contract=off"]
         if extension.name.endswith("avx2"):
-            flags += ["/DDEA_AVX2", "/arch:AVX2"] if msvc else ["-DDEA_AVX2", "-mavx2"]
+            # A universal build gives each flag to both slices, and clang refuses this one for ARM.
+            only_x86_64 = ["-Xarch_x86_64"] if builds_for("arm64") else []
+            gnu = ["-DDEA_AVX2", *only_x86_64, "-mavx2"]
+            flags += ["/DDEA_AVX2", "/arch:AVX2"] if msvc else gnu
         if CHECKED:
             flags += ["-O1", "-g1", "-fno-wrapv", *SANITIZERS]
             extension.extra_link_args = SANITIZERS
@@ -32,10 +35,12 @@ class BuildKernels(build_ext):
         super().build_extension(extension)
 
 
-def builds_for_x86_64() -> bool:
+def builds_for(processor: str) -> bool:
+    target = sysconfig.get_platform()
     # ARCHFLAGS names the target on macOS, whose Python may itself be universal.
-    target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
-    return any(name in target for name in ("x86_64", "amd64", "universal2"))
+    if target.startswith("macosx"):
+        target = os.environ.get("ARCHFLAGS") or target
+    return processor in target.replace("amd64", "x86_64").replace("universal2", "x86_64 arm64")
 
 
 def extension(source: Path) -> Extension:
@@ -48,7 +53,7 @@ def extension(source: Path) -> Extension:
 
 
 sources = [KERNELS / "portable.pyx", Path("dea/_core.pyx")]
-if builds_for_x86_64():
+if builds_for("x86_64"):
     sources.insert(0, KERNELS / "avx2.pyx")
 
 setup(

@@ -39,7 +39,7 @@ def add_data_option(parser: argparse.ArgumentParser) -> None:
 def load(folder: Path | None, name: str) -> list[Instance]:
     if folder is None:
         raise SystemExit(f"the set {name!r} needs --data or DEA_DATA")
-    with (folder / "index.csv").open(newline="") as index:
+    with (folder / "index.csv").open(newline="", encoding="utf-8") as index:
         instances = [_instance(folder, row) for row in csv.DictReader(index) if row["set"] == name]
     if not instances:
         raise SystemExit(f"{folder / 'index.csv'} has no set {name!r}")

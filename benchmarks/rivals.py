@@ -46,7 +46,7 @@ PYMOO_CROSSOVER = 0.7
 
 def scipy_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
     keys, rng = RandomKeys(problem), np.random.default_rng(seed)
-    deadline = time.monotonic() + seconds
+    deadline = time.perf_counter() + seconds
     found = differential_evolution(
         lambda vectors: keys(vectors.T),
         [(0, 1)] * keys.size,
@@ -58,7 +58,7 @@ def scipy_de(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | 
         tol=0,
         polish=False,
         rng=rng,
-        callback=lambda intermediate_result: time.monotonic() > deadline,
+        callback=lambda intermediate_result: time.perf_counter() > deadline,
     )
     return keys.schedule(found.x)
 

@@ -212,7 +212,7 @@ def _evolve(
                 replaced += len(clones)
                 decloned_at = used = used + len(clones)
 
-        done = used >= budget or time.monotonic() >= deadline
+        done = used >= budget or time.perf_counter() >= deadline
         if done or generation % spacing == 0:
             scores = [member.fitness for member in population if member.fitness < OVER_BUDGET]
             mean = sum(scores) / len(scores) if scores else math.inf
@@ -237,7 +237,7 @@ def solve(
     The random numbers are Python's, so a seed gives a different run from the
     compiled one. The clock is read between generations.
     """
-    began = time.monotonic()
+    began = time.perf_counter()
     config = Config.paper() if config is None else config
     instance_of("problem", problem, Problem)
     instance_of("config", config, Config)
@@ -260,5 +260,5 @@ def solve(
         evaluations=int(history[-1][0]),
         seed=seed,
         history=merged_history([np.array(history)]),
-        seconds=time.monotonic() - began,
+        seconds=time.perf_counter() - began,
     )

@@ -22,6 +22,12 @@ def _ctrl_c():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _quiet_children():
+    """Children lack pytest's filters, and would add Dask's warnings to output that tests read."""
+    os.environ.pop("PYTHONWARNDEFAULTENCODING", None)
+
+
 @pytest.fixture(scope="session")
 def data():
     if "DEA_DATA" not in os.environ:

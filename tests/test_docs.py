@@ -36,7 +36,7 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     for block in blocks(page, "python"):
         exec(block, namespace)
     for block in blocks(page, "json"):
-        (tmp_path / "problem.json").write_text(block)
+        (tmp_path / "problem.json").write_text(block, "utf-8")
     for arguments in commands(page):
         status, _, errors = cli(*arguments)
         assert status == 0, (arguments, errors)

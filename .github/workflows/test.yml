@@ -38,3 +38,5 @@ jobs:
           python-version: "3.13"
       - run: pip install -e ".[test]"
       - run: pytest -q
+        env:
+          PYTHONWARNDEFAULTENCODING: "1"

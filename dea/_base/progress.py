@@ -18,7 +18,7 @@ class Progress:
     def __init__(self, *, logs: bool = False) -> None:
         self.on_terminal = sys.stderr is not None and sys.stderr.isatty()
         self.visible = self.on_terminal or (logs and sys.stderr is not None)
-        self.due, self.drawn = time.monotonic() + QUIET_SECONDS, 0
+        self.due, self.drawn = time.perf_counter() + QUIET_SECONDS, 0
 
     def __enter__(self) -> Self:
         return self
@@ -27,9 +27,9 @@ class Progress:
         self.clear()
 
     def show(self, fraction: float, seconds_left: float, text: str) -> None:
-        if not self.visible or time.monotonic() < self.due:
+        if not self.visible or time.perf_counter() < self.due:
             return
-        self.due = time.monotonic() + (REDRAW_SECONDS if self.on_terminal else LOG_SECONDS)
+        self.due = time.perf_counter() + (REDRAW_SECONDS if self.on_terminal else LOG_SECONDS)
         line = f"{fraction:4.0%}  {_clock_time(seconds_left)} left  {text}"
         if self.on_terminal:
             bar = f"[{'#' * round(BAR_WIDTH * fraction):{BAR_WIDTH}}] "

@@ -26,11 +26,11 @@ class Clock:
         self._seconds, self._since = seconds, math.inf
 
     def __call__(self) -> float:
-        return self._seconds + max(0.0, time.monotonic() - self._since)
+        return self._seconds + max(0.0, time.perf_counter() - self._since)
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        self._since = time.monotonic()
+        self._since = time.perf_counter()
         try:
             yield
         finally:

@@ -24,7 +24,7 @@ def test_json_is_the_result_and_check_reads_it(cli, tmp_path):
     assert document | {"seconds": 0} == result.to_dict() | {"seconds": 0}
     assert [row["mode"] - 1 for row in document["schedule"]] == result.schedule.mode.tolist()
     path = tmp_path / "result.json"
-    path.write_text(json.dumps(document))
+    path.write_text(json.dumps(document), "utf-8")
     assert cli("check", EXAMPLE, path, *EXAMPLE_FLAGS)[:2] == (
         0,
         f"valid: makespan {result.makespan:g}\n",
@@ -61,14 +61,14 @@ def test_generate_writes_what_python_makes(cli, tmp_path):
     ],
 )
 def test_a_bad_file_exits_with_2(cli, tmp_path, text, message):
-    (tmp_path / "bad.csv").write_text(text)
+    (tmp_path / "bad.csv").write_text(text, "utf-8")
     status, output, errors = cli("solve", tmp_path / "bad.csv", "--capacity", 5)
     assert (status, output) == (2, "")
     assert message in errors
 
 
 def test_names_cannot_steer_the_terminal(cli, tmp_path):
-    (tmp_path / "a.csv").write_text("task,duration,w\n\x1b[2Jx,1,1\n")
+    (tmp_path / "a.csv").write_text("task,duration,w\n\x1b[2Jx,1,1\n", "utf-8")
     assert r"\x1b[2Jx" in cli("solve", tmp_path / "a.csv", "--capacity", 5, *QUICK)[1]
 
 

@@ -33,7 +33,7 @@ def test_problems_and_results_round_trip(tmp_path, problem):
     dea.write(result, tmp_path / "result.json")
     assert dea.read(tmp_path / "problem.json") == dea.read(tmp_path / "result.json") == problem
     assert dea.read_result(tmp_path / "result.json") == result
-    (tmp_path / "printed.json").write_text(json.dumps(result.to_dict()))
+    (tmp_path / "printed.json").write_text(json.dumps(result.to_dict()), "utf-8")
     assert dea.read_result(tmp_path / "printed.json", problem).to_dict() == result.to_dict()
 
 
@@ -62,7 +62,9 @@ def test_the_first_formats_still_open(cli):
     ],
 )
 def test_a_bad_json_problem_is_refused(tmp_path, good, bad, message):
-    (tmp_path / "p.json").write_text((FIXTURES / "problem-1.json").read_text().replace(good, bad))
+    (tmp_path / "p.json").write_text(
+        (FIXTURES / "problem-1.json").read_text("utf-8").replace(good, bad), "utf-8"
+    )
     with pytest.raises(ValueError, match=f"p.json: .*{message}"):
         dea.read(tmp_path / "p.json")
 

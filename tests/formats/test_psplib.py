@@ -6,7 +6,7 @@ from support import FIXTURES, brute_force
 import dea
 
 SMALL = FIXTURES / "small.mm"
-TEXT = SMALL.read_text()
+TEXT = SMALL.read_text("utf-8")
 
 
 def tables(problem):
@@ -19,7 +19,7 @@ def facts(problem):
 
 
 def read_text(tmp_path, text):
-    (tmp_path / "a.mm").write_text(text)
+    (tmp_path / "a.mm").write_text(text, "utf-8")
     return dea.read(tmp_path / "a.mm")
 
 

@@ -200,7 +200,7 @@ def test_a_project_from_csv(cli):
 
 
 def test_one_bad_file_loses_no_other(cli, tmp_path):
-    (tmp_path / "cut.mm").write_text((FIXTURES / "small.mm").read_text()[:900])
+    (tmp_path / "cut.mm").write_text((FIXTURES / "small.mm").read_text("utf-8")[:900], "utf-8")
     files = tmp_path / "cut.mm", FIXTURES / "small.mm", tmp_path / "absent.mm"
     status, output, errors = cli("solve", *files, "--evaluations", 500)
     assert status == 2
@@ -211,7 +211,7 @@ def test_one_bad_file_loses_no_other(cli, tmp_path):
 
 
 def test_bounds_and_verdicts_on_public_files(data):
-    with (data / "index.csv").open() as index:
+    with (data / "index.csv").open(encoding="utf-8") as index:
         rows = [row for row in csv.DictReader(index) if row["file"].endswith("m")]
     assert rows
     for row in rows:

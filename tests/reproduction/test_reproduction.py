@@ -21,7 +21,7 @@ def test_the_study_writes_everything_and_its_figures_follow_from_the_runs(
     assert [path.read_bytes()[1:4] for path in tmp_path.glob("figure-*.png")] == [b"PNG"] * 12
 
     def rows(name):
-        return list(csv.DictReader((tmp_path / name).read_text().splitlines()))
+        return list(csv.DictReader((tmp_path / name).read_text("utf-8").splitlines()))
 
     sums = defaultdict(float)
     for row in rows("runs.csv"):
@@ -30,7 +30,9 @@ def test_the_study_writes_everything_and_its_figures_follow_from_the_runs(
     _, period = min((key for key in sums if not key[0]), key=sums.get)
     assert rows("table-1.csv")[10]["period"] == period
     gain = 100 * (1 - sums[True, period] / sums[True, "0"])
-    assert f"size 20 and 6,000 evaluations | {gain:.2f}% ± " in (tmp_path / "report.md").read_text()
+    assert f"size 20 and 6,000 evaluations | {gain:.2f}% ± " in (tmp_path / "report.md").read_text(
+        "utf-8"
+    )
     assert min(float(row["percent_above_best"]) for row in rows("table-2.csv")) == 0
     for row in rows("clone-test.csv"):
         found, exact, missed, false = (

@@ -207,7 +207,9 @@ def test_a_generator_is_a_seed():
 
 def test_import_needs_only_numpy():
     script = "import sys, numpy; old = {*sys.modules}; import dea; print(*{*sys.modules} - old)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8"
+    ).stdout
     foreign = {name.partition(".")[0] for name in loaded.split()} - sys.stdlib_module_names
     assert {name for name in foreign if "cython" not in name} - {"numpy"} == {"dea"}
 

@@ -26,7 +26,7 @@ cdef class Meter:
     def start(self, double seconds, double pause_at, int64_t pause_work):
         """Set the run's clock, and the time or work after which to pause between generations."""
         self.seconds, self.pause_at, self.pause_work = seconds, pause_at, pause_work
-        self.origin = monotonic() - seconds
+        self.origin = perf_counter() - seconds
         self.signals_at = seconds + SIGNAL_INTERVAL
         self.halted = seconds >= self.time_limit
 
@@ -61,7 +61,7 @@ cdef class Meter:
 
     cdef void look(self) noexcept nogil:
         self.look_at = self.work + WORK_PER_LOOK
-        self.seconds = monotonic() - self.origin
+        self.seconds = perf_counter() - self.origin
         if self.seconds >= self.time_limit:
             self.halted = True
         elif self.seconds >= self.signals_at:

@@ -1,18 +1,33 @@
 /* Whether the processor has AVX2 and the operating system saves its registers. */
-#if defined(_M_X64) && !defined(_M_ARM64EC)
+#if !(defined(__x86_64__) || defined(_M_X64)) || defined(_M_ARM64EC)
+static int cpu_has_avx2(void) { return 0; }
+#else
+
+/* Clang on Windows defines MSVC's macros too, but its _xgetbv needs a flag. */
+#if defined(__GNUC__) || defined(__clang__)
+static void cpu_leaf(int info[4], int leaf) {
+    __asm__ volatile("cpuid" : "=a"(info[0]), "=b"(info[1]), "=c"(info[2]), "=d"(info[3])
+                     : "a"(leaf), "c"(0));
+}
+static unsigned cpu_saved_state(void) {
+    unsigned low;
+    __asm__ volatile("xgetbv" : "=a"(low) : "c"(0) : "edx");
+    return low;
+}
+#else
 #include <immintrin.h>
 #include <intrin.h>
+static void cpu_leaf(int info[4], int leaf) { __cpuidex(info, leaf, 0); }
+static unsigned cpu_saved_state(void) { return (unsigned)_xgetbv(0); }
+#endif
+
 static int cpu_has_avx2(void) {
     int info[4];
-    __cpuid(info, 0);
+    cpu_leaf(info, 0);
     if (info[0] < 7) return 0;
-    __cpuid(info, 1);
-    if (!(info[2] & (1 << 27)) || (_xgetbv(0) & 6) != 6) return 0;
-    __cpuidex(info, 7, 0);
+    cpu_leaf(info, 1);
+    if (!(info[2] & (1 << 27)) || (cpu_saved_state() & 6) != 6) return 0;
+    cpu_leaf(info, 7);
     return (info[1] >> 5) & 1;
 }
-#elif defined(__x86_64__) && defined(__GNUC__)
-static int cpu_has_avx2(void) { return __builtin_cpu_supports("avx2") != 0; }
-#else
-static int cpu_has_avx2(void) { return 0; }
 #endif

@@ -18,7 +18,8 @@
 #define OP static inline
 #endif
 
-#ifdef DEA_AVX2
+/* A universal macOS build compiles the AVX2 module for ARM too, where it is never loaded. */
+#if defined(DEA_AVX2) && (defined(__x86_64__) || defined(_M_X64))
 #include <immintrin.h>
 
 typedef __m256i Ints;
