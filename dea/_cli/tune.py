@@ -1,8 +1,11 @@
 """Measure the best size and decloning period for your own problems, and write a policy."""
 
 import argparse
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from dea._base.atomic import check_writable
 from dea._base.text import printable
@@ -18,6 +21,7 @@ from dea._cli.terminal import table
 from dea._policy.plan import Preset
 from dea._policy.tuned import write_policy
 from dea._study.intervals import Estimate
+from dea._study.runner import RunsFailed
 from dea._study.tuning import SIZES, Tuning
 
 EXAMPLES = (
@@ -60,8 +64,8 @@ def run(options: argparse.Namespace) -> int:
     )
     check_writable(options.output)
     with (
-        TemporaryDirectory() as scratch,
-        runner_by(options, options.study or Path(scratch), tuning.definition()) as runner,
+        _folder(options.study) as folder,
+        runner_by(options, folder, tuning.definition()) as runner,
     ):
         policy, gains = tuning.run(runner)
     write_policy(options.output, policy, preset)
@@ -81,6 +85,22 @@ def run(options: argparse.Namespace) -> int:
         advice = "it shows no gain, so you can do without it"
     print(f"The policy is in {printable(str(options.output))}; {advice}.")
     return 0
+
+
+@contextmanager
+def _folder(given: Path | None) -> Iterator[Path]:
+    """A scratch folder stays after failed runs, so that the finished ones are not lost."""
+    folder, keep = given or Path(mkdtemp(prefix="dea-tune-")), given is not None
+    try:
+        yield folder
+    except RunsFailed as error:
+        if keep:
+            raise
+        keep = True
+        raise RunsFailed(f'{error}, if you add --study "{folder}"') from error
+    finally:
+        if not keep:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _verdict(gain: Estimate) -> str:

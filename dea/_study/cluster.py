@@ -1,10 +1,17 @@
 """A Dask cluster as an executor. Problems travel with their runs, so no disk is shared."""
 
+import asyncio
+import logging
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, InvalidStateError
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from dea._base.extras import require
+
+# The client logs a traceback for each call that a lost scheduler or a cancelled run cuts short.
+_LOGGERS = "distributed.batched", "distributed.client", "tornado.application"
+_CUT_SHORT = OSError, CancelledError, asyncio.CancelledError, InvalidStateError
 
 
 @contextmanager
@@ -12,7 +19,30 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
-    distributed = require("distributed", "--scheduler")
-    with distributed.Client(address, set_as_default=False) as client:
+    client = require("distributed", "--scheduler").Client(address, set_as_default=False)
+
+    def is_news(record: logging.LogRecord) -> bool:
+        cut_short = record.exc_info and isinstance(record.exc_info[1], _CUT_SHORT)
+        return client.status == "running" and not cut_short
+
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, _LOGGERS):
+            logger.addFilter(is_news)
+            stack.callback(logger.removeFilter, is_news)
+        stack.callback(_close, client)
         # The scheduler gives a dead worker's runs to another.
         yield client.get_executor(pure=False)
+
+
+def scheduler_lost(executor: Executor) -> bool:
+    """Dask may then leave futures pending for ever, and only its client tells."""
+    status = getattr(getattr(executor, "_client", None), "status", None)
+    return status in ("connecting", "closing", "closed")
+
+
+def _close(client: Any) -> None:
+    try:
+        client.close()
+    except Exception:
+        # A client that broke with its scheduler raises that fault at each attempt to close it.
+        client.status = "closed"

@@ -2,15 +2,15 @@
 
 import csv
 import json
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, TextIO
+from typing import Any, TextIO
 
 from dea._base.atomic import write_text
 from dea._base.documents import of_kind, parse_json, stamp
 from dea._base.text import csv_text, guarded, unguarded
+from dea._study.lock import locked
 from dea._study.runs import COLUMNS, FAILED, Key, Row, key_of
 
 _HEADER = ",".join(COLUMNS) + "\n"
@@ -32,37 +32,23 @@ class Logbook:
 def open_folder(folder: Path, definition: dict[str, Any]) -> Iterator[Logbook]:
     """Start the study, or go on with it. Runs that failed are forgotten, and so tried again."""
     manifest, table = folder / "study.json", folder / "runs.csv"
-    if not manifest.exists():
-        if table.exists() or (folder / "report.md").exists():
-            raise ValueError(f"{folder}: it holds other results; choose another folder")
-        folder.mkdir(parents=True, exist_ok=True)
-        write_text(manifest, json.dumps(stamp("study") | definition, indent=1) + "\n")
-    with manifest.open("rb") as held:
-        stored = of_kind(manifest, parse_json(manifest, held.read()), "study")
+    if (table.exists() or (folder / "report.md").exists()) and not manifest.exists():
+        raise ValueError(f"{folder}: it holds other results; choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder):
+        if not manifest.exists():
+            write_text(manifest, json.dumps(stamp("study") | definition, indent=1) + "\n")
+        stored = of_kind(manifest, parse_json(manifest, manifest.read_bytes()), "study")
         for name, value in json.loads(json.dumps(definition)).items():
             if stored.get(name) != value:
                 raise ValueError(
                     f"{folder}: it holds a different study (see {name!r} in study.json); "
                     f"choose another folder"
                 )
-        _lock(held, folder)
         rows = {key_of(row): row for row in _read(table) if row["status"] != FAILED}
         write_text(table, _HEADER + _lines(rows.values()))
         with table.open("a", encoding="utf-8", newline="") as file:
             yield Logbook(rows, file)
-
-
-def _lock(file: IO[bytes], folder: Path) -> None:
-    """On Windows, the table cannot be replaced while another process has it open."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ValueError(f"{folder}: this study is already running") from None
-        except OSError:
-            return  # some network disks have no locks
 
 
 def _lines(rows: Iterable[Row]) -> str:

@@ -28,7 +28,8 @@ def study(
 
     Each row is also added to `runs.csv` as its run ends. The same call goes on
     where an earlier one stopped. A run that fails is logged, gets the status
-    "error", and is tried again by the next call.
+    "error", and is tried again by the next call. If the executor itself is lost,
+    this raises a RuntimeError, and the rows of the finished runs stay on disk.
 
     Args:
         problems: The problems, by name.

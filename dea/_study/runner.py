@@ -5,9 +5,10 @@ import math
 import queue
 import threading
 import time
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -20,12 +21,14 @@ from dea._base.progress import Progress
 from dea._base.validate import MAX_ISLANDS, whole
 from dea._policy.limits import available_cores
 from dea._problem.problem import Problem, spec_of
+from dea._study.cluster import scheduler_lost
 from dea._study.folder import Logbook, open_folder
 from dea._study.runs import FAILED, Row, Run, Setting, execute, grid
 
 # Enough runs in flight for a large cluster, unless their problems would fill the memory.
 MOST_IN_FLIGHT = 1024
 MOST_MODES_IN_FLIGHT = 20_000_000
+LOST = "the connection to the scheduler is lost"
 
 log = logging.getLogger("dea")
 
@@ -36,9 +39,9 @@ class RunsFailed(RuntimeError):
 
 class Runner:
     def __init__(
-        self, logbook: Logbook, submit: Callable[[Run], Future[Row]], progress: Progress
+        self, logbook: Logbook, executor: Executor, job: Callable[[Run], Row], progress: Progress
     ) -> None:
-        self.logbook, self.submit, self.progress = logbook, submit, progress
+        self.logbook, self.executor, self.job, self.progress = logbook, executor, job, progress
         self.weight_behind = 0
 
     def run(self, runs: list[Run], weight_ahead: int = 0) -> list[Row]:
@@ -47,11 +50,12 @@ class Runner:
         self.weight_behind += sum(run.weight for run in runs)
         total, count = self.weight_behind + weight_ahead, len(runs) - len(waiting)
         left = at_first = weight_ahead + sum(run.weight for run in waiting)
-        began = time.monotonic()
+        began = time.perf_counter()
         for ended in self._ended(waiting):
             if ended is not None:
                 left, count = left - ended.weight, count + 1
-            pace = (time.monotonic() - began) / (at_first - left) if left < at_first else math.inf
+            seconds = time.perf_counter() - began
+            pace = seconds / (at_first - left) if left < at_first else math.inf
             self.progress.show(1 - left / total, left * pace, f"run {count:,} of {len(runs):,}")
         return [self.logbook.rows[run.key] for run in runs]
 
@@ -78,6 +82,8 @@ class Runner:
         in_flight: dict[Future[Row], Run] = {}
         try:
             while waiting or in_flight:
+                if scheduler_lost(self.executor):
+                    raise self._halted(LOST)
                 if waiting and len(in_flight) < most and ended.empty():
                     future = self._submit(waiting[0])
                     in_flight[future] = waiting.popleft()
@@ -90,24 +96,47 @@ class Runner:
                 yield run
         finally:
             for future, run in in_flight.items():
-                if not future.cancel() and future.done() and future.exception() is None:
+                # To cancel is to call the scheduler.
+                if not scheduler_lost(self.executor):
+                    future.cancel()
+                if future.done() and not future.cancelled() and future.exception() is None:
                     self._log(run, future)
 
     def _submit(self, run: Run) -> Future[Row]:
         try:
-            return self.submit(run)
+            return self.executor.submit(self.job, run)
         except Exception as error:
-            message = f"the executor takes no more runs ({error!r}); those that ended are kept"
-            raise RunsFailed(message) from error
+            raise self._halted(f"the executor takes no more runs ({_brief(error)})") from error
 
     def _log(self, run: Run, future: Future[Row]) -> None:
         try:
             row = future.result()
+        # These two are no fault of the run, and befall every other run in flight too.
+        except CancelledError:
+            raise self._halted("the executor cancelled its runs") from None
+        except BrokenExecutor as error:
+            raise self._halted(f"the executor broke ({_brief(error)})") from error
         except Exception as error:
-            row = run.row(status=FAILED, error=" ".join(repr(error).split())[:500])
+            row = run.row(status=FAILED, error=_brief(error))
             self.progress.clear()
             log.warning("%r on %r, seed %d, %d evaluations, failed: %r", *run.key, error)
         self.logbook.add(row)
+
+    def _halted(self, cause: str) -> RunsFailed:
+        if scheduler_lost(self.executor):
+            cause = LOST
+        return RunsFailed(
+            f"{cause}; finished runs are kept, and the same command goes on from them"
+        )
+
+
+def _brief(error: Exception) -> str:
+    return " ".join(repr(error).split())[:500]
+
+
+def _attempt(run: Run, _token: str) -> Row:
+    """Dask answers a call that it has seen with the old outcome, so a token makes each one new."""
+    return execute(run)
 
 
 @contextmanager
@@ -124,12 +153,12 @@ def running(
         logbook = stack.enter_context(open_folder(folder, definition))
         bar = stack.enter_context(Progress(logs=True))
         bar.visible &= progress
-        job: Callable[[Run], Row] = execute
+        job: Callable[[Run], Row] = partial(_attempt, _token=uuid.uuid4().hex)
         if executor is None:
             executor, stop = stack.enter_context(ThreadPoolExecutor(workers)), threading.Event()
             stack.callback(stop.set)
             job = partial(execute, stop=stop)
-        yield Runner(logbook, lambda run: executor.submit(job, run), bar)
+        yield Runner(logbook, executor, job, bar)
 
 
 def fingerprints(problems: Mapping[str, Problem]) -> dict[str, str]:
