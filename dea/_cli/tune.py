@@ -68,7 +68,6 @@ def run(options: argparse.Namespace) -> int:
         runner_by(options, folder, tuning.definition()) as runner,
     ):
         policy, gains = tuning.run(runner)
-    write_policy(options.output, policy, preset)
     figures = [[f"{number:,}" for number in column] for column in zip(*policy.rows, strict=True)]
     columns = [
         *zip(("evaluations", "size", "period"), figures, strict=True),
@@ -80,6 +79,7 @@ def run(options: argparse.Namespace) -> int:
         f"Gains are over the {preset} preset's own policy, with 95% intervals, "
         f"on {len(tuning.test_seeds)} seeds that were not tuned on."
     )
+    write_policy(options.output, policy, preset)
     advice = "use it with --policy"
     if not any(own.low > 0 for own in gains):
         advice = "it shows no gain, so you can do without it"

@@ -18,10 +18,10 @@ CONFIGS = [dea.Config(), dea.Config.paper(population=30, declone_every=30)]
 
 def serial_decoding(kernels, project, lists):
     modes = kernels.Modes(project)
-    network, batch = kernels.Network(modes, project), kernels.Batch(modes, len(lists))
+    compiled, batch = kernels.Project(modes, project), kernels.Batch(modes, len(lists))
     batch.load(lists)
-    kernels.SerialDecoder(network, None)(batch)
-    return network, batch
+    kernels.SerialDecoder(compiled, None)(batch)
+    return compiled, batch
 
 
 @pytest.mark.parametrize("resources", [0, 2, 9])
@@ -45,8 +45,8 @@ def test_the_decoder_matches_the_reference(kernels, tasks, resources):
 def test_justification_never_lengthens_or_breaks_a_schedule(kernels, seed):
     problem = random_project(seed, 25, budgets=0)
     project = project_of(spec_of(problem))
-    network, batch = serial_decoding(kernels, project, random_lists(project, 1, seed))
-    walk = kernels.ProjectWalk(kernels.SerialDecoder(network, None), np.zeros(len(project.amount)))
+    compiled, batch = serial_decoding(kernels, project, random_lists(project, 1, seed))
+    walk = kernels.ProjectWalk(kernels.SerialDecoder(compiled, None), np.zeros(len(project.amount)))
     meter = kernels.Meter(10**6, 10**12, np.inf)
     # One step is a backward pass and a forward one; more add moves in between.
     for walk.steps in (1, 1, 1, 200):
