@@ -9,6 +9,10 @@ MAX_TASKS = 100_000
 MAX_MODES = 10_000_000
 MAX_LINKS = 10_000_000
 MAX_RESOURCES = 256
+MAX_KINDS = 1000
+MAX_COUNT = 10**9  # of one kind of machine
+MAX_CALENDAR_ROWS = 1_000_000
+MAX_CELLS = 100_000_000  # modes and calendar rows, times resources and kinds
 MIN_POPULATION = 3  # a mutant takes three distinct members
 MAX_POPULATION = 1_000_000
 MAX_ISLANDS = 1024
@@ -17,6 +21,7 @@ MAX_FILE_BYTES = 200_000_000
 MAX_EVALUATIONS = 2**62
 # Sums and products of times and amounts must stay finite.
 LARGEST_VALUE = 1e100
+LARGEST_WEIGHT = 1e25
 
 
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:

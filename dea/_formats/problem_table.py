@@ -10,7 +10,7 @@ from dea._base.arrays import Reals
 from dea._base.text import csv_text
 from dea._base.validate import MAX_TASKS
 from dea._formats.sheet import Sheet, fold
-from dea._problem.named import Limit, names_in
+from dea._problem.limits import Limit, names_in
 from dea._problem.problem import Problem
 
 RESERVED_COLUMNS = ("task", "duration", "mode", "after")

@@ -11,7 +11,7 @@ from dea._formats.problem_json import parse_problem
 from dea._formats.problem_table import parse_table
 from dea._formats.psplib import parse_psplib
 from dea._formats.tables import Hints, read_sheet
-from dea._problem.named import Limit
+from dea._problem.limits import Limit
 from dea._problem.problem import Problem
 
 

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals
 from dea._base.validate import instance_of
+from dea._problem.calendar import Steps
+from dea._problem.dates import TIME_TOLERANCE, is_after
+from dea._problem.goal import Terms, goal_of
+from dea._problem.kinds import ALL_MACHINES, NO_MACHINE, Kinds
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule
 from dea._problem.spec import Spec
-
-# Times this close, relatively, are the same moment: 0.1 + 0.2 is not after 0.3.
-TIME_TOLERANCE = 1e-13
 
 
 class InvalidSchedule(ValueError):
@@ -21,7 +22,7 @@ class InvalidSchedule(ValueError):
     Attributes:
         task: The name of the task at fault, if there is one.
         time: When the rule is broken, if at a certain time.
-        resource: The name of the resource, or "machines", if one is overused.
+        resource: The name of the resource or kind, or "machines", if one is overused.
     """
 
     def __init__(
@@ -35,11 +36,17 @@ class InvalidSchedule(ValueError):
         self.task, self.time, self.resource = task, time, resource
 
 
-def check(problem: Problem, schedule: Schedule) -> float:
-    """Return the makespan of a valid schedule, or raise `InvalidSchedule`."""
+def check(problem: Problem, schedule: Schedule, objective: Terms | None = None) -> float:
+    """Return the makespan of a valid schedule, or raise `InvalidSchedule`.
+
+    With a named `objective`, as `solve` takes it, return its value instead.
+    """
     instance_of("problem", problem, Problem)
     instance_of("schedule", schedule, Schedule)
-    return _Checker(spec_of(problem), schedule).run()
+    spec = spec_of(problem)
+    goal = None if objective is None else goal_of(spec, objective)
+    makespan = _Checker(spec, schedule).run()
+    return makespan if goal is None else float(goal.value(spec, schedule.start, schedule.mode))
 
 
 class _Checker:
@@ -51,17 +58,24 @@ class _Checker:
         self.running = _where(self.ended > self.start)
 
     def run(self) -> float:
-        if any(self.spec.links.predecessors):
+        spec, machine = self.spec, self.schedule.machine
+        if spec.dates.stated:
+            self.check_dates(spec.dates["release"], spec.dates["deadline"])
+        if any(spec.links.predecessors):
             self.check_precedence()
-        for name, budget in self.spec.budget.items():
-            self.check_budget(name, self.spec.table.demand[name][self.rows], budget)
-        if self.spec.machines is not None:
-            machines = min(self.spec.machines, len(self.start))
-            self.check_use("machines", np.ones(len(self.start)), machines)
-            if self.schedule.machine is not None:
-                self.check_machines(self.schedule.machine, self.spec.machines)
-        for name, capacity in self.spec.capacity.items():
-            self.check_use(name, self.spec.table.demand[name][self.rows], capacity)
+        for name, budget in spec.budget.items():
+            self.check_budget(name, spec.table.demand[name][self.rows], budget)
+        if spec.machines is not None:
+            self.check_use(ALL_MACHINES, np.ones(len(self.start)), min(spec.machines, 2**50))
+        if spec.kinds is not None:
+            self.check_kinds(spec.kinds)
+        elif spec.machines is not None and machine is not None:
+            for task in _where((machine < 0) | (machine >= min(spec.machines, 2**62))):
+                what = f"there is no machine {machine[task] + 1} among the {spec.machines}"
+                raise self.fault(task, what, ALL_MACHINES)
+            self.check_clashes(machine)
+        for name, capacity in spec.capacity.items():
+            self.check_use(name, spec.table.demand[name][self.rows], capacity)
         return float(self.finish.max())
 
     def fault(
@@ -88,15 +102,22 @@ class _Checker:
                 raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated[task]:.15g}")
         return finish
 
+    def check_dates(self, release: Reals, deadline: Reals) -> None:
+        for task in _where(is_after(release, self.start)):
+            raise self.fault(task, f"it starts before its release at {release[task]:.15g}")
+        for task in _where(is_after(self.finish, deadline)):
+            what = f"it ends at {self.finish[task]:.15g}, after its deadline {deadline[task]:.15g}"
+            raise self.fault(task, what)
+
     def check_precedence(self) -> None:
-        starts, ended = self.start.tolist(), self.ended.tolist()
+        starts, finishes, lags = self.start.tolist(), self.finish.tolist(), self.spec.links.lags
         for task, predecessors in enumerate(self.spec.links.predecessors):
             for earlier in predecessors:
-                if starts[task] < ended[earlier]:
-                    name, finish = self.spec.names[earlier], self.finish[earlier]
-                    raise self.fault(
-                        task, f"it must wait for {name!r}, which ends at {finish:.15g}"
-                    )
+                lag = lags.get((earlier, task), 0) if lags else 0
+                if starts[task] < (finishes[earlier] + lag) * (1 - TIME_TOLERANCE):
+                    name, more = self.spec.names[earlier], f", and {lag:.15g} more" if lag else ""
+                    what = f"it must wait for {name!r}, which ends at {finishes[earlier]:.15g}"
+                    raise self.fault(task, what + more)
 
     def check_budget(self, resource: str, amounts: Reals, budget: float) -> None:
         exact, limit, leeway = _exact_amounts(amounts, budget)
@@ -109,34 +130,61 @@ class _Checker:
                 raise self.fault(task, what, resource)
 
     def check_use(self, resource: str, amounts: Reals, capacity: float) -> None:
-        tasks = self.running
-        exact, limit, leeway = _exact_amounts(amounts[tasks], capacity)
+        steps, tasks = self.spec.calendar.get(resource), self.running
+        # A start in the same moment as a step of the calendar counts as after it.
+        start = self.start * (1 + TIME_TOLERANCE) if steps else self.start
+        tasks = tasks[(amounts[tasks] > 0) & (start[tasks] < self.ended[tasks])]
         # The stable sort puts an end before a start at the same time.
-        times = np.concatenate((self.ended[tasks], self.start[tasks]))
+        times = np.concatenate((self.ended[tasks], start[tasks]))
+        events = times.argsort(kind="stable")
+        times, lowest = times[events], np.full(len(events), float(capacity))
+        if steps and len(lasting := _where(times[:-1] < times[1:])):
+            lowest[lasting] = steps.lowest(times[lasting], times[lasting + 1])
+        exact, _, leeway = _exact_amounts(np.concatenate((amounts[tasks], lowest)), capacity)
         count, used, holders = len(tasks), 0, 0
-        for event in times.argsort(kind="stable").tolist():
-            if event < count:
-                used -= exact[event]
-                holders -= 1
-                continue
-            used += exact[event - count]
-            holders += 1
-            if used > limit + leeway * (holders + 2):
-                now = times[event]
-                total = math.fsum(amounts[(self.start <= now) & (now < self.ended)])
+        for index, event in enumerate(events.tolist()):
+            change = 1 if event >= count else -1
+            used, holders = used + change * exact[event % count], holders + change
+            if used > exact[count + index] + leeway * (holders + 2):
+                holding = tasks[(start[tasks] <= times[index]) & (times[index] < self.ended[tasks])]
+                task = tasks[event - count] if event >= count else holding[0]
+                total = math.fsum(amounts[holding])
+                if steps:
+                    raise self.over_calendar(task, resource, steps, total, times[index])
                 what = f"the use of {resource!r} is {total:.15g}, over its limit of {capacity:.15g}"
-                raise self.fault(tasks[event - count], what, resource)
+                raise self.fault(task, what, resource)
 
-    def check_machines(self, machine: Integers, machines: int) -> None:
-        for task in _where((machine < 0) | (machine >= min(machines, 2**62))):
-            what = f"there is no machine {machine[task] + 1} among the {machines}"
-            raise self.fault(task, what, "machines")
-        order = self.running[np.lexsort((self.start[self.running], machine[self.running]))]
+    def over_calendar(
+        self, task: np.integer, resource: str, steps: Steps, total: float, since: float
+    ) -> InvalidSchedule:
+        times, values = steps.between(since, since + (steps.period or math.inf))
+        step = int(np.argmax(values < total))
+        name, time = self.spec.names[task], float(f"{times[step]:.12g}")
+        what = f"the use of {resource!r} is {total:.15g}, over the calendar's {values[step]:.15g}"
+        return InvalidSchedule(f"task {name!r} at time {time:.15g}: {what}", name, time, resource)
+
+    def check_kinds(self, kinds: Kinds) -> None:
+        kind_of, machine = kinds.of_row[self.rows], self.schedule.machine
+        for kind, (name, count) in enumerate(kinds.counts.items()):
+            self.check_use(name, (kind_of == kind).astype(np.float64), count)
+        if machine is not None:
+            found = np.searchsorted(kinds.first, machine, "right") - 1
+            # A task that takes no time need not name one.
+            excused = (machine == NO_MACHINE) & (self.finish == self.start)
+            for task in _where((found != kind_of) & ~excused | (machine < NO_MACHINE)):
+                needed = [*map(repr, kinds.counts), "none"][kind_of[task]]
+                what = f"its machine {machine[task] + 1} is not of its mode's kind, {needed}"
+                raise self.fault(task, what, ALL_MACHINES)
+            self.check_clashes(machine)
+
+    def check_clashes(self, machine: Integers) -> None:
+        tasks = self.running[machine[self.running] != NO_MACHINE]
+        order = tasks[np.lexsort((self.start[tasks], machine[tasks]))]
         earlier, later = order[:-1], order[1:]
         clash = (machine[earlier] == machine[later]) & (self.start[later] < self.ended[earlier])
         for holder, task in zip(earlier[clash], later[clash], strict=True):
             what = f"machine {machine[task] + 1} still runs {self.spec.names[holder]!r}"
-            raise self.fault(task, what, "machines")
+            raise self.fault(task, what, ALL_MACHINES)
 
 
 def _where(condition: NDArray[np.bool_]) -> Integers:

@@ -1,7 +1,8 @@
 """Precedence: which tasks must finish before which may start."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
 from typing import TypeAlias
@@ -9,10 +10,13 @@ from typing import TypeAlias
 import numpy as np
 
 from dea._base.arrays import Integers, Reals, offsets
-from dea._base.validate import MAX_LINKS
+from dea._base.validate import LARGEST_VALUE, MAX_LINKS, real
 
 Tasks: TypeAlias = str | int | Iterable[str | int]
 After: TypeAlias = Mapping[str, Tasks] | Mapping[int, Tasks] | Sequence[Tasks]
+Lags: TypeAlias = Mapping[tuple[str, str], float] | Mapping[tuple[int, int], float]
+
+_LAG = re.compile(r"[0-9]+(\.[0-9]*)?|\.[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,9 @@ class Links:
 
     predecessors: tuple[tuple[int, ...], ...]
     order: Sequence[int]
+    lags: dict[tuple[int, int], float] = field(
+        default_factory=dict
+    )  # by (earlier, later), if not 0
 
     @cached_property
     def before(self) -> tuple[Integers, Integers]:
@@ -36,6 +43,15 @@ class Links:
         counts = np.bincount(earlier, minlength=len(self.order))
         return offsets(counts), later[earlier.argsort(kind="stable")]
 
+    def lags_as_listed(self) -> tuple[Reals, Reals]:
+        """The lag of each link in `before`, and of each in `after`."""
+        earlier = self.before[1]
+        lags = np.zeros(len(earlier))
+        if self.lags:
+            links = ((one, task) for task, own in enumerate(self.predecessors) for one in own)
+            lags[:] = [self.lags.get(link, 0.0) for link in links]
+        return lags, lags[earlier.argsort(kind="stable")]
+
     def chains(self, durations: Reals) -> Reals:
         """The length of the longest chain of tasks that begins with each."""
         lengths, tails = durations.tolist(), [0.0] * len(durations)
@@ -47,13 +63,13 @@ class Links:
         return durations + tails
 
 
-def links_of(after: After | None, names: tuple[str, ...]) -> Links:
+def links_of(after: After | None, lag: Lags | None, names: tuple[str, ...]) -> Links:
     """Check the user's precedence, in which a task is a name or an index."""
-    if after is None:
+    if after is None and lag is None:
         return Links(((),) * len(names), range(len(names)))
     index_of = {name: index for index, name in enumerate(names)}
 
-    def index(task: object, where: str) -> int:
+    def index(task: object, where: str | int) -> int:
         if isinstance(task, str) and task in index_of:
             return index_of[task]
         if (
@@ -62,23 +78,41 @@ def links_of(after: After | None, names: tuple[str, ...]) -> Links:
             and 0 <= int(task) < len(names)
         ):
             return int(task)
+        if isinstance(where, int):
+            where = f"task {names[where]!r} comes after"
         raise ValueError(f"{where} {task!r}, which is no task's name or index")
 
+    def link(earlier: object, task: int, wait: object = 0) -> None:
+        if isinstance(earlier, str) and earlier not in index_of:
+            name, _, digits = (part.strip() for part in earlier.rpartition("+"))
+            if name in index_of and not wait and _LAG.fullmatch(digits):
+                earlier, wait = name, float(digits)
+        found[task].add(before := index(earlier, task))
+        if wait != 0:
+            wait = real(f"the lag from {names[before]!r} to {names[task]!r}", wait, LARGEST_VALUE)
+            lags[before, task] = max(wait, lags.get((before, task), 0.0))
+
+    after = {} if after is None else after
     if isinstance(after, str) or not hasattr(after, "__len__"):
         raise ValueError(f"after must be a mapping or a list for each task, not {after!r}")
     if not isinstance(after, Mapping) and len(after) != len(names):
         raise ValueError(f"durations has {len(names)} tasks, but after has {len(after)}")
     found: list[set[int]] = [set() for _ in names]
+    lags: dict[tuple[int, int], float] = {}
     count = 0
     for key, tasks in after.items() if isinstance(after, Mapping) else enumerate(after):
         task = index(key, "after has the key")
         listed = tasks if isinstance(tasks, Iterable) and not isinstance(tasks, str) else [tasks]
-        where = f"task {names[task]!r} comes after"
-        found[task].update(index(earlier, where) for earlier in listed)
+        for earlier in listed:
+            link(earlier, task)
         if (count := count + len(found[task])) > MAX_LINKS:
             raise ValueError(f"after has more than the limit of {MAX_LINKS:,} links")
+    if not isinstance(lag, Mapping | None) or any(np.shape(pair) != (2,) for pair in lag or ()):
+        raise ValueError("lag must map pairs of (earlier, later) tasks to times")
+    for (earlier, later), wait in (lag or {}).items():
+        link(earlier, index(later, "lag names"), wait)
     predecessors = tuple(tuple(sorted(tasks)) for tasks in found)
-    return Links(predecessors, _in_order(predecessors, names))
+    return Links(predecessors, _in_order(predecessors, names), dict(sorted(lags.items())))
 
 
 def _in_order(predecessors: tuple[tuple[int, ...], ...], names: tuple[str, ...]) -> list[int]:

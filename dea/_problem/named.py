@@ -1,70 +1,60 @@
-"""Resources and tasks as users give them by name."""
+"""Tasks as users give them by name."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from dea._base.validate import LARGEST_VALUE, real
+from dea._base.validate import real
+from dea._problem.dates import DEFAULTS
+from dea._problem.limits import Limit, names_in
 
-Limit: TypeAlias = float | Mapping[str, float] | None
-Mode: TypeAlias = Mapping[str, float | str]
-
-
-def limits_by_name(
-    capacity: Limit, budget: Limit, resources: list[str]
-) -> tuple[dict[str, float], dict[str, float]]:
-    """Match capacities and budgets to resources, each of which needs one or both."""
-    unnamed = [name for name in resources if name not in names_in(capacity, budget)] or resources
-    capacities = _by_name("capacity", capacity, resources, unnamed)
-    budgets = _by_name("budget", budget, resources, unnamed)
-    for name in resources:
-        if name not in capacities and name not in budgets:
-            raise ValueError(f"{name!r} needs a capacity or a budget")
-    return capacities, budgets
+Mode: TypeAlias = Mapping[str, float | str | None]
 
 
-def names_in(*limits: Limit) -> list[str]:
-    return [name for limit in limits if isinstance(limit, Mapping) for name in limit]
+def tables_of(
+    tasks: Mapping[str, Mode | Sequence[Mode]], limits: tuple[Limit, Limit], exempt: list[str]
+) -> dict[str, Any]:
+    """The arguments of `Problem` for tasks that are given by name.
 
-
-def _by_name(what: str, limit: Limit, resources: list[str], unnamed: list[str]) -> dict[str, float]:
-    if limit is None:
-        return {}
-    if not isinstance(limit, Mapping):
-        if len(unnamed) != 1:
-            raise ValueError(
-                f"{what} must name its resource, since the demands are for {resources}"
-            )
-        return {unnamed[0]: real(what, limit, LARGEST_VALUE)}
-    for name in limit:
-        if name not in resources:
-            raise ValueError(f"{what} names {name!r}, but the demands are for {resources}")
-    return {
-        name: real(f"the {what} of {name!r}", limit[name], LARGEST_VALUE)
-        for name in resources
-        if name in limit
-    }
-
-
-def tables_of(tasks: Mapping[str, Mode | Sequence[Mode]], *limits: Limit) -> dict[str, Any]:
-    """The arguments of `Problem` for tasks that are given by name."""
+    A key that gets a limit is a resource, even if it is named like a date or "machine".
+    """
     if not isinstance(tasks, Mapping):
         raise ValueError(f"tasks must map names to modes, not be a {type(tasks).__name__}")
-    table = [_modes(name, modes) for name, modes in tasks.items()]
-    keys = dict.fromkeys(key for modes in table for mode in modes for key in mode)
-    resources = [key for key in [*keys, *names_in(*limits)] if key not in ("duration", "mode")]
+    table = {name: _modes(name, modes) for name, modes in tasks.items()}
+    keys = dict.fromkeys(key for modes in table.values() for mode in modes for key in mode)
+    limited = [*names_in(*limits), *(name for name in exempt if name in keys)]
+    roles = {"duration", "mode"} | {"machine", *DEFAULTS} - {*limited}
+    unnamed = any(not isinstance(limit, Mapping | None) for limit in limits)
+    if unnamed and keys.keys() <= {*roles, *names_in(*limits)}:
+        # A limit without a name can mean nothing else.
+        if "weight" in keys.keys() & roles:
+            roles.remove("weight")
+        elif not limited:
+            roles = {"duration", "mode"}
 
     def column(key: str) -> list[list[float]]:
         return [
             [real(f"task {name!r}: {key!r}", mode.get(key, 0)) for mode in modes]
-            for name, modes in zip(tasks, table, strict=True)
+            for name, modes in table.items()
         ]
 
-    labels = [[mode.get("mode", "") for mode in modes] for modes in table]
+    def texts(key: str) -> list[list[Any]] | None:
+        stated = key in roles and key in keys
+        return [[mode.get(key, "") for mode in own] for own in table.values()] if stated else None
+
+    def agreed(name: str, key: str) -> float | None:
+        given = (mode[key] for mode in table[name] if mode.get(key) is not None)
+        values = sorted({real(f"task {name!r}: {key!r}", value) for value in given})
+        if len(values) > 1:
+            raise ValueError(f"task {name!r}: its modes disagree on {key!r}, with {values}")
+        return values[0] if values else None
+
     return {
         "durations": column("duration"),
-        "demands": {name: column(name) for name in resources},
+        "demands": {name: column(name) for name in [*keys, *limited] if name not in roles},
         "names": list(tasks),
-        "labels": labels if "mode" in keys else None,
+        "labels": texts("mode"),
+        "machine": texts("machine"),
+        **{key: [agreed(name, key) for name in table] for key in roles & keys.keys() & {*DEFAULTS}},
     }
 
 

@@ -1,18 +1,19 @@
 """The problem: tasks, their modes, and what they share."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from dea._base.arrays import Integers, Reals, Table, flatten, offsets
-from dea._base.validate import LARGEST_VALUE, MAX_RESOURCES, whole
-from dea._problem.links import After, links_of
-from dea._problem.named import Limit, Mode, limits_by_name, tables_of
-from dea._problem.spec import ModeTable, Spec
-
-DEFAULT_RESOURCE = "resource"
+from dea._base.arrays import Reals, Table
+from dea._problem.calendar import CalendarRows
+from dea._problem.dates import PerTask, dates_of
+from dea._problem.kinds import ALL_MACHINES, Machines, MachineTable, kinds_by_mode
+from dea._problem.limits import Limit, as_names, limits_of, names_in
+from dea._problem.links import After, Lags, links_of
+from dea._problem.modes import check_modes, mode_labels, named_table
+from dea._problem.named import Mode, tables_of
+from dea._problem.spec import Spec
 
 
 class Problem:
@@ -23,14 +24,30 @@ class Problem:
             tasks × modes, or lists of different lengths.
         demands: The amount of the resource that each mode takes, in the same
             shape. A mapping such as `{"watts": table}` names any number of them.
-        machines: How many tasks may run at once. By default, any number.
+        machines: How many tasks may run at once. By default, any number. A
+            mapping such as `{"a100": 4}` counts the machines of each kind, and
+            may hold that limit under "machines". A kind that it leaves out has one.
         capacity: How much there is of each shared resource, which a task holds
             while it runs. Modes above it go unused.
         budget: How much there is of each resource that is used up.
         after: The tasks that must finish before each may start, by name or
             index: a list for each task, or a mapping such as `{"b": ["a"]}`.
+            "a+2" is a lag of 2 after "a", unless a task has that very name.
+        lag: The least time from one task's finish to another's start, as in
+            `{("a", "b"): 2}`. It implies the link.
         names: A name for each task. By default "1", "2" and so on.
         labels: A label for each mode of each task, shown beside the schedule.
+        release: The time before which each task may not start. This and the
+            next three take a value for each task, a mapping by name, or one
+            value for all. None states nothing.
+        deadline: The time by which each task must finish.
+        due: The time by which each should finish, for "tardiness" and "late".
+        weight: Each task's weight in the objective. By default 1.
+        machine: The kind of machine that each mode runs on, or None: tasks × modes.
+        calendar: For a shared resource, a kind or "machines", rows of (from,
+            amount). A row holds until the next, and the last for ever.
+        calendar_every: The period with which the calendar repeats.
+        unlimited: The demands that have no limit, since only an objective counts them.
     """
 
     def __init__(
@@ -38,49 +55,60 @@ class Problem:
         durations: Table,
         demands: Table | Mapping[str, Table] | None = None,
         *,
-        machines: int | None = None,
+        machines: Machines = None,
         capacity: Limit = None,
         budget: Limit = None,
         after: After | None = None,
+        lag: Lags | None = None,
         names: Iterable[str] | None = None,
         labels: Sequence[Sequence[str]] | None = None,
+        release: PerTask = None,
+        deadline: PerTask = None,
+        due: PerTask = None,
+        weight: PerTask = None,
+        machine: MachineTable | None = None,
+        calendar: CalendarRows = None,
+        calendar_every: float | None = None,
+        unlimited: Iterable[str] = (),
     ) -> None:
-        duration, counts = flatten("durations", durations)
-        names = _task_names(names, len(counts), linked=after is not None)
-        if not counts.all():
-            raise ValueError(f"task {names[counts.argmin()]!r} has no mode")
-        tables = _named_tables(demands)
-        demand = {name: _demand(name, table, names, counts) for name, table in tables.items()}
-        capacities, budgets = limits_by_name(capacity, budget, list(demand))
+        names, table = named_table(durations, demands, names, after is not None or lag is not None)
+        kinds = [] if machine is None else kinds_by_mode(machine, table.counts, names)
         self._spec = Spec(
             names=names,
-            labels=None if labels is None else _mode_labels(labels, names, counts),
-            table=ModeTable(offsets(counts), duration, demand),
-            machines=None if machines is None else whole("machines", machines, 1),
-            capacity=capacities,
-            budget=budgets,
-            links=links_of(after, names),
+            labels=None if labels is None else mode_labels(labels, names, table.counts),
+            table=table,
+            **limits_of(
+                table, kinds, machines, capacity, budget, calendar, calendar_every, unlimited
+            ),
+            links=links_of(after, lag, names),
+            dates=dates_of(names, release=release, deadline=deadline, due=due, weight=weight),
         )
-        _check_values(self._spec)
-        _check_every_task_fits(self._spec)
+        check_modes(self._spec)
 
     @classmethod
     def from_tasks(
         cls,
         tasks: Mapping[str, Mode | Sequence[Mode]],
         *,
-        machines: int | None = None,
+        machines: Machines = None,
         capacity: Limit = None,
         budget: Limit = None,
         after: After | None = None,
+        **more: Any,
     ) -> Self:
         """Build a problem from each task's name and its mode, or list of modes.
 
         A mode is a mapping such as `{"duration": 3, "crew": 2}`. A resource that
-        it leaves out is 0, and a "mode" entry is its label.
+        it leaves out is 0, a "mode" entry is its label, and a "machine" entry its
+        kind. "release", "deadline", "due" and "weight" may stand in any of a
+        task's modes. `more` are other keywords of `Problem`.
         """
-        tables = tables_of(tasks, capacity, budget)
-        return cls(**tables, machines=machines, capacity=capacity, budget=budget, after=after)
+        exempt = [*names_in(more.get("calendar")), *as_names(more.get("unlimited", ()))]
+        tables = tables_of(tasks, (capacity, budget), exempt)
+        stated = {name: table for name, table in tables.items() if table is not None}
+        return cls(
+            **stated, machines=machines, capacity=capacity, budget=budget, after=after, **more
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -92,7 +120,29 @@ class Problem:
 
     @property
     def machines(self) -> int | None:
+        """The most tasks at once. Like `kinds` and `capacity`, it gives a calendar's peak."""
         return self._spec.machines
+
+    @property
+    def kinds(self) -> dict[str, int]:
+        """How many machines each kind has."""
+        return dict(self._spec.kinds.counts) if self._spec.kinds else {}
+
+    @property
+    def machine(self) -> tuple[tuple[str | None, ...], ...] | None:
+        """For each task, the kind of machine of each mode."""
+        if (kinds := self._spec.kinds) is None:
+            return None
+        by_row = np.array([*kinds.counts, None], object)[kinds.of_row]
+        return tuple(map(tuple, np.split(by_row, self._spec.table.first[1:-1])))
+
+    @property
+    def calendar(self) -> dict[str, list[tuple[float, float]]]:
+        return {name: steps.rows() for name, steps in self._spec.calendar.items()}
+
+    @property
+    def calendar_every(self) -> float | None:
+        return self._spec.period
 
     @property
     def capacity(self) -> dict[str, float]:
@@ -108,6 +158,28 @@ class Problem:
     def after(self) -> tuple[tuple[int, ...], ...]:
         """For each task, the indices of those that must finish first."""
         return self._spec.links.predecessors
+
+    @property
+    def lag(self) -> dict[tuple[int, int], float]:
+        """The lags above 0, by the indices of the earlier and the later task."""
+        return dict(self._spec.links.lags)
+
+    @property
+    def release(self) -> Reals:
+        return self._spec.dates["release"]
+
+    @property
+    def deadline(self) -> Reals:
+        """Infinite for a task that has none, as is `due`."""
+        return self._spec.dates["deadline"]
+
+    @property
+    def due(self) -> Reals:
+        return self._spec.dates["due"]
+
+    @property
+    def weight(self) -> Reals:
+        return self._spec.dates["weight"]
 
     @property
     def durations(self) -> tuple[Reals, ...]:
@@ -137,7 +209,16 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         # The public arguments, so that a pickle outlives changes to what is private.
         names = "durations", "demands", "machines", "capacity", "budget", "after", "names", "labels"
-        return {name: getattr(self, name) for name in names}
+        state = {name: getattr(self, name) for name in names} | self._spec.dates.stated
+        if self.kinds:
+            state["machines"] = self.kinds | (
+                {ALL_MACHINES: self.machines} if self.machines else {}
+            )
+        more = {
+            name: getattr(self, name) for name in ("lag", "machine", "calendar", "calendar_every")
+        }
+        more["unlimited"] = self._spec.unlimited
+        return state | {name: value for name, value in more.items() if value}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Problem.__init__(self, **state)
@@ -146,72 +227,3 @@ class Problem:
 def spec_of(problem: Problem) -> Spec:
     """A function, so that it is no part of the public class."""
     return problem._spec  # noqa: SLF001
-
-
-def _demand(resource: str, table: Table, names: tuple[str, ...], counts: Integers) -> Reals:
-    what = "demands" if resource == DEFAULT_RESOURCE else f"demands[{resource!r}]"
-    amounts, found = flatten(what, table)
-    _check_shape(what, found, names, counts)
-    return amounts
-
-
-def _mode_labels(
-    labels: Sequence[Sequence[str]], names: tuple[str, ...], counts: Integers
-) -> tuple[tuple[str, ...], ...]:
-    texts = tuple(tuple(map(str, row)) for row in labels)
-    _check_shape("labels", np.array([len(row) for row in texts]), names, counts)
-    return texts
-
-
-def _check_shape(what: str, found: Integers, names: tuple[str, ...], counts: Integers) -> None:
-    if len(found) != len(counts):
-        raise ValueError(f"durations has {len(counts)} tasks, but {what} has {len(found)}")
-    for task in np.flatnonzero(found != counts):
-        raise ValueError(
-            f"task {names[task]!r} has {counts[task]} modes in durations, "
-            f"but {found[task]} in {what}"
-        )
-
-
-def _check_values(spec: Spec) -> None:
-    amounts = {f"amount of {name!r}": column for name, column in spec.table.demand.items()}
-    for what, column in {"duration": spec.table.duration, **amounts}.items():
-        for row in np.flatnonzero(~((column >= 0) & (column <= LARGEST_VALUE))):
-            task, mode = spec.table.locate(int(row))
-            raise ValueError(
-                f"task {spec.names[task]!r}, mode {mode + 1}: the {what} is {column[row]}, "
-                f"but must be a finite number from 0 to {LARGEST_VALUE:g}"
-            )
-
-
-def _check_every_task_fits(spec: Spec) -> None:
-    for task in np.flatnonzero(~np.logical_or.reduceat(spec.usable, spec.table.first[:-1])):
-        limits = ", ".join(f"{name!r} ({limit:.15g})" for name, limit in spec.capacity.items())
-        raise ValueError(
-            f"task {spec.names[task]!r} has no mode left: "
-            f"each needs more than the capacity of {limits}"
-        )
-
-
-def _task_names(names: Iterable[str] | None, tasks: int, *, linked: bool) -> tuple[str, ...]:
-    given = tuple(map(str, range(1, tasks + 1)) if names is None else names)
-    for name in given if linked else ():
-        if not isinstance(name, str):
-            raise ValueError(f"the name {name!r} must be text, since a number in after is an index")
-    texts = tuple(map(str, given))
-    if len(texts) != tasks:
-        raise ValueError(f"durations has {tasks} tasks, but names has {len(texts)}")
-    if len(set(texts)) < tasks:
-        raise ValueError(f"two tasks are named {Counter(texts).most_common(1)[0][0]!r}")
-    return texts
-
-
-def _named_tables(demands: Table | Mapping[str, Table] | None) -> Mapping[str, Table]:
-    if not isinstance(demands, Mapping):
-        return {} if demands is None else {DEFAULT_RESOURCE: demands}
-    if len(demands) > MAX_RESOURCES:
-        raise ValueError(f"demands has {len(demands):,} resources; the limit is {MAX_RESOURCES}")
-    for name in demands:
-        if not isinstance(name, str):
-            raise ValueError(f"a resource's name must be text, not {name!r}")
-    return demands

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dea._base.arrays import Integers, Reals, numbers, read_only
+from dea._problem.dates import TIME_TOLERANCE
+from dea._problem.kinds import NO_MACHINE
 from dea._problem.problem import Problem, spec_of
 
 
@@ -17,6 +19,7 @@ class Schedule:
 
     Modes and machines count from 0. A schedule from `solve` has finish times,
     and machines if the problem has any. One of your own needs neither.
+    Machines are numbered kind by kind, and a mode that needs none has -1.
     """
 
     start: Reals
@@ -64,38 +67,46 @@ def _column(name: str, values: ArrayLike, tasks: int, dtype: type) -> Any:
 
 def complete(problem: Problem, start: Reals, mode: Integers) -> Schedule:
     """Add finish times and machines to a valid choice of starts and modes."""
-    finish = start + spec_of(problem).table.duration[spec_of(problem).table.first[:-1] + mode]
-    machine = None if problem.machines is None else assign_machines(start, finish)
+    spec, machine = spec_of(problem), None
+    rows = spec.table.first[:-1] + mode
+    finish = start + spec.table.duration[rows]
+    if spec.kinds is not None:
+        kind_of, machine = spec.kinds.of_row[rows], np.full(len(rows), NO_MACHINE)
+        for kind, count in enumerate(spec.kinds.counts.values()):
+            own = np.flatnonzero(kind_of == kind) if count else slice(0)
+            machine[own] = spec.kinds.first[kind] + assign_machines(start[own], finish[own])
+    elif spec.machines is not None:
+        machine = assign_machines(start, finish)
     return Schedule(start, mode, finish=finish, machine=machine)
 
 
-def assign_machines(start: Reals, finish: Reals) -> list[int]:
+def assign_machines(start: Reals, finish: Reals) -> Integers:
     """Give each task the lowest machine that is idle at its start."""
-    starts, finishes = start.tolist(), finish.tolist()
+    starts, finishes = start.tolist(), (finish * (1 - TIME_TOLERANCE)).tolist()
     machine = [0] * len(starts)
     idle: list[int] = []
     busy: list[tuple[float, int]] = []
     for task in np.lexsort((finish, start)).tolist():
         while busy and busy[0][0] <= starts[task]:
             heapq.heappush(idle, heapq.heappop(busy)[1])
-        if finishes[task] == starts[task]:
+        if finishes[task] <= starts[task]:
             machine[task] = idle[0] if idle else 0
         else:
             machine[task] = heapq.heappop(idle) if idle else len(busy)
             heapq.heappush(busy, (finishes[task], machine[task]))
-    return machine
+    return np.array(machine, np.int64)
 
 
 def to_rows(problem: Problem, schedule: Schedule) -> list[dict[str, Any]]:
     """The schedule as files hold it: by task name, with modes and machines from 1."""
     assert schedule.finish is not None
-    machines = (
-        [None] * len(schedule) if schedule.machine is None else (schedule.machine + 1).tolist()
-    )
+    machine = np.full(len(schedule), NO_MACHINE) if schedule.machine is None else schedule.machine
+    kinds = spec_of(problem).kinds
     columns = {
         "task": problem.names,
         "mode": (schedule.mode + 1).tolist(),
-        "machine": machines,
+        "machine": [number or None for number in (machine + 1).tolist()],
+        **({"machine_name": kinds.machine_names(machine)} if kinds else {}),
         "start": schedule.start.tolist(),
         "finish": schedule.finish.tolist(),
     }

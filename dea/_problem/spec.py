@@ -4,11 +4,15 @@ import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals, read_only
+from dea._problem.calendar import Steps
+from dea._problem.dates import Dates
+from dea._problem.kinds import Kinds
 from dea._problem.links import Links
 
 
@@ -34,7 +38,10 @@ class ModeTable:
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """All that a `Problem` states. Nothing may change it."""
+    """All that a `Problem` states. Nothing may change it.
+
+    A limit that follows the calendar stands at its peak in `machines`, `kinds` or `capacity`.
+    """
 
     names: tuple[str, ...]
     labels: tuple[tuple[str, ...], ...] | None
@@ -43,13 +50,45 @@ class Spec:
     capacity: dict[str, float]
     budget: dict[str, float]
     links: Links
+    dates: Dates
+    kinds: Kinds | None
+    calendar: dict[str, Steps]
+
+    @property
+    def period(self) -> float | None:
+        return next((steps.period for steps in self.calendar.values()), None)
+
+    @property
+    def unlimited(self) -> tuple[str, ...]:
+        return tuple(
+            n for n in self.table.demand if n not in self.capacity and n not in self.budget
+        )
+
+    @property
+    def additions(self) -> list[tuple[str, Any]]:
+        """What the problem states that the first version of its formats could not."""
+        found: list[tuple[str, Any]] = [
+            *((name, column.tolist()) for name, column in sorted(self.dates.stated.items())),
+            ("lags", list(self.links.lags.items())),
+            ("kinds", self.kinds and [self.kinds.counts, self.kinds.of_row.tolist()]),
+            ("calendar", {name: steps.rows() for name, steps in self.calendar.items()}),
+            ("period", self.period),
+            ("unlimited", sorted(self.unlimited)),
+        ]
+        return [(name, facts) for name, facts in found if facts]
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
-        """Which modes fit the capacity. One that takes no time holds nothing."""
+        """Which modes fit the fixed limits. One that takes no time holds nothing."""
         fits = np.ones(len(self.table.duration), bool)
         for name, capacity in self.capacity.items():
-            fits &= self.table.demand[name] <= capacity
+            if name not in self.calendar:
+                fits &= self.table.demand[name] <= capacity
+        if self.kinds is not None:
+            exist = [
+                count > 0 or kind in self.calendar for kind, count in self.kinds.counts.items()
+            ]
+            fits &= np.array([*exist, True])[self.kinds.of_row]
         fits |= self.table.duration == 0
         return fits
 
@@ -57,7 +96,7 @@ class Spec:
     def fingerprint(self) -> str:
         """A digest of all that defines the problem. Stored files hold it, so it must not change."""
         table, limits = self.table, (self.machines, self.capacity, self.budget)
-        facts = [self.names, self.labels, self.links.predecessors, limits]
+        facts = [self.names, self.labels, self.links.predecessors, limits, *self.additions]
         columns = [table.first, table.duration, *map(table.demand.get, sorted(table.demand))]
         numbers = b"".join(np.asarray(column, "<f8").tobytes() for column in columns)
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode() + numbers).hexdigest()

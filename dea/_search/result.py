@@ -23,39 +23,45 @@ class Result:
     """The best schedule found, and how it was found.
 
     Attributes:
-        status: "optimal" if the makespan meets the lower bound, else "feasible".
+        status: "optimal" if the objective meets the lower bound, else "feasible".
             Without a schedule, "infeasible" if none can exist, else "unknown".
         makespan: When the last task ends.
-        lower_bound: No schedule ends earlier than this. None under your own objective.
-        objective: The value of your own objective, if you gave one.
+        lower_bound: No schedule has a lower objective. None under a function of your own.
+        objective: The value of any objective but the plain makespan.
+        terms: The names and weights of such an objective, unless it is a function.
         evaluations: How many candidates had their fitness computed.
         seconds: The time taken, set-up included.
         seed: The seed that was given or drawn.
         islands: How many populations searched. With the seed, it repeats the run.
         over_budget: Without a schedule, the names of the budgets at fault.
+        late: Without a schedule, the tasks that miss a deadline or find no room in the calendar.
+        cause: Why there is no schedule, in words.
     """
 
     status: Status
     makespan: float | None
     lower_bound: float | None
     objective: float | None = None
+    terms: dict[str, float] | None = field(default=None, hash=False)
     evaluations: int
     seconds: float = field(compare=False)
     seed: int
     islands: int = 1
     over_budget: tuple[str, ...] = ()
+    late: tuple[str, ...] = ()
+    cause: str | None = field(default=None, compare=False)
     schedule: Schedule | None = field(repr=False)
     history: History = field(repr=False)
     problem: Problem = field(repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
-        """The fraction by which the makespan exceeds the lower bound, if that is above 0."""
+        """The fraction by which the objective exceeds the lower bound, if that is above 0."""
         if self.status == "optimal":
             return 0.0
         if self.makespan is None or not self.lower_bound:
             return None
-        return self.makespan / self.lower_bound - 1
+        return (self.makespan if self.objective is None else self.objective) / self.lower_bound - 1
 
     @property
     def size(self) -> int:
@@ -70,11 +76,14 @@ class Result:
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "objective": self.objective,
+            "terms": self.terms,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
             "seed": self.seed,
             "islands": self.islands,
             "over_budget": list(self.over_budget),
+            "late": list(self.late),
+            "cause": self.cause,
             "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
         }
 

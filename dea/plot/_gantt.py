@@ -72,7 +72,7 @@ def _rows(tasks: Tasks) -> Integers:
         return tasks.machine
     if _has_named_rows(tasks):
         return np.lexsort((tasks.finish, tasks.start)).argsort()
-    return np.array(assign_machines(tasks.start, tasks.finish))
+    return assign_machines(tasks.start, tasks.finish)
 
 
 def _name_bars(ax: Axes, tasks: Tasks, row: Integers, names: tuple[str, ...]) -> None:

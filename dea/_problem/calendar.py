@@ -1,0 +1,113 @@
+"""Limits that change over time."""
+
+import logging
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dea._base.arrays import Reals, numbers
+from dea._base.validate import LARGEST_VALUE, MAX_CALENDAR_ROWS, MAX_COUNT, real
+
+CalendarRows: TypeAlias = Mapping[str, ArrayLike] | None
+
+log = logging.getLogger("dea")
+
+
+@dataclass(frozen=True)
+class Steps:
+    """One limit: `values[i]` holds from `times[i]`, of which the first is 0."""
+
+    times: Reals
+    values: Reals
+    period: float | None
+
+    @property
+    def peak(self) -> float:
+        return float(self.values.max())
+
+    def rows(self) -> list[tuple[float, float]]:
+        return list(zip(self.times.tolist(), self.values.tolist(), strict=True))
+
+    def between(self, begin: float, end: float) -> tuple[Reals, Reals]:
+        """The times and values of the steps from `begin` to `end`, with all repeats."""
+        times, values = self.times, self.values
+        if self.period is not None:
+            turns = np.arange(begin // self.period, end // self.period + 1)
+            times, values = (
+                (turns[:, None] * self.period + times).ravel(),
+                np.tile(values, len(turns)),
+            )
+        first = max(int(np.searchsorted(times, begin, "right")) - 1, 0)
+        kept = slice(first, max(int(np.searchsorted(times, end)), first + 1))
+        return np.maximum(times[kept], begin), values[kept]
+
+    def lowest(self, begins: Reals, ends: Reals) -> Reals:
+        """The least value in each of some stretches of time."""
+        times, values = self.times, self.values
+        if self.period is not None:
+            lengths, begins = np.minimum(ends - begins, self.period), begins % self.period
+            ends = begins + lengths
+            times, values = np.append(times, times + self.period), np.tile(values, 2)
+        edges = np.searchsorted(times, begins, "right") - 1, np.searchsorted(times, ends)
+        return np.minimum.reduceat(np.append(values, 0), np.transpose(edges).ravel())[::2]
+
+
+def calendar_of(
+    given: CalendarRows,
+    every: float | None,
+    resources: Collection[str],
+    machines: Collection[str],
+    stated: Mapping[str, float],
+) -> dict[str, Steps]:
+    """Check the user's calendar. A limit in `stated` holds before its first row."""
+    if given is not None and not isinstance(given, Mapping):
+        raise ValueError("calendar must map the names of limits to rows of (from, amount)")
+    if every is not None:
+        every = real("calendar_every", every, LARGEST_VALUE, positive=True)
+        if not given:
+            raise ValueError("calendar_every needs a calendar to repeat")
+    calendar = {}
+    for name, rows in (given or {}).items():
+        if name in resources and name in machines:
+            raise ValueError(f"the calendar's {name!r} names a resource and machines; rename one")
+        if name not in resources and name not in machines:
+            raise ValueError(
+                f"the calendar names {name!r}, which is none of {[*resources, *machines]}"
+            )
+        times, values = _checked_rows(name, rows, every, counted=name in machines)
+        if times[0] > 0:
+            before = values[-1] if every else stated.get(name)
+            if before is None:
+                raise ValueError(
+                    f"the calendar of {name!r} begins at {times[0]:.15g}; add a row from 0"
+                )
+            times, values = np.append(0, times), np.append(float(before), values)
+        changes = np.append(True, values[1:] != values[:-1])
+        calendar[name] = Steps(times[changes], values[changes], every)
+        if calendar[name].peak > (limit := stated.get(name, np.inf)):
+            log.warning("the calendar of %r holds, though it rises above the given %g", name, limit)
+    return calendar
+
+
+def _checked_rows(
+    name: str, rows: ArrayLike, every: float | None, *, counted: bool
+) -> tuple[Reals, Reals]:
+    what = f"the calendar of {name!r}"
+    table = numbers(what, rows).astype(np.float64) + 0.0
+    if table.ndim != 2 or table.shape[1] != 2 or not 1 <= len(table) <= MAX_CALENDAR_ROWS:
+        raise ValueError(f"{what} must have from 1 to {MAX_CALENDAR_ROWS:,} rows of (from, amount)")
+    for value in table[~((table >= 0) & (table <= LARGEST_VALUE))]:
+        raise ValueError(f"{what} holds {value:.15g}, but must be from 0 to {LARGEST_VALUE:g}")
+    times, values = table.T
+    for row in np.flatnonzero(times[1:] <= times[:-1]):
+        raise ValueError(
+            f"{what} is not sorted by time: {times[row + 1]:.15g} follows {times[row]:.15g}"
+        )
+    if every is not None and times[-1] >= every:
+        raise ValueError(f"{what} has a row from {times[-1]:.15g}, but repeats every {every:.15g}")
+    for value in values[(values % 1 != 0) | (values > MAX_COUNT)] if counted else ():
+        raise ValueError(f"{what} must count whole machines up to {MAX_COUNT:,}, not {value:.15g}")
+    return times, values

@@ -1,0 +1,60 @@
+"""When tasks may, must and should run, and what each weighs."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dea._base.arrays import Reals, numbers, read_only
+from dea._base.validate import LARGEST_VALUE, LARGEST_WEIGHT
+
+PerTask: TypeAlias = ArrayLike | Sequence[float | None] | Mapping[str, float | None] | None
+
+# Times this close, relatively, are the same moment: 0.1 + 0.2 is not after 0.3.
+TIME_TOLERANCE = 1e-13
+# What holds for a task that states nothing.
+DEFAULTS = {"release": 0.0, "deadline": math.inf, "due": math.inf, "weight": 1.0}
+
+
+@dataclass(frozen=True)
+class Dates:
+    """The columns of `DEFAULTS` in which some task departs from the default."""
+
+    tasks: int
+    stated: dict[str, Reals]
+
+    def __getitem__(self, name: str) -> Reals:
+        return self.stated[name] if name in self.stated else np.full(self.tasks, DEFAULTS[name])
+
+
+def is_after(time: Reals, limit: Reals | float) -> Any:
+    return time * (1 - TIME_TOLERANCE) > limit
+
+
+def dates_of(names: tuple[str, ...], **given: PerTask) -> Dates:
+    columns = {key: _column(key, own, names) for key, own in given.items() if own is not None}
+    return Dates(len(names), {k: own for k, own in columns.items() if (own != DEFAULTS[k]).any()})
+
+
+def _column(what: str, given: Any, names: tuple[str, ...]) -> Reals:
+    if isinstance(given, Mapping):
+        known = set(names)
+        for name in given:
+            if name not in known:
+                raise ValueError(f"{what} has the key {name!r}, which is no task's name")
+        given = [given.get(name) for name in names]
+    values = numbers(what, given).astype(np.float64)
+    if values.shape not in ((), (len(names),)):
+        raise ValueError(f"{what} must have a value for each of the {len(names)} tasks")
+    # None has become NaN, which is also how a data frame leaves a cell empty.
+    values = np.where(np.isnan(values), DEFAULTS[what], values) + np.zeros(len(names))
+    most = LARGEST_WEIGHT if what == "weight" else LARGEST_VALUE
+    for task in np.flatnonzero(~((values >= 0) & (values <= most) | (values == DEFAULTS[what]))):
+        raise ValueError(
+            f"task {names[task]!r}: the {what} is {values[task]:.15g}, "
+            f"but must be from 0 to {most:g}"
+        )
+    return read_only(values)

@@ -1,0 +1,73 @@
+"""Named objectives, and their weighted sums."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from dea._base.arrays import Integers, Reals
+from dea._base.validate import LARGEST_WEIGHT, real
+from dea._problem.dates import is_after
+from dea._problem.spec import ModeTable, Spec
+
+Terms: TypeAlias = str | Mapping[str, float]
+
+OF_TIME = ("makespan", "flow", "tardiness", "late")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Each term's name and its weight, which is above 0."""
+
+    terms: tuple[tuple[str, float], ...]
+
+    def __getitem__(self, name: str) -> float:
+        return dict(self.terms).get(name, 0.0)
+
+    def charges(self, table: ModeTable) -> Reals:
+        """What each mode adds, whenever it runs."""
+        columns = (weight * table.demand[n] for n, weight in self.terms if n not in OF_TIME)
+        return sum(columns, np.zeros(len(table.duration)))
+
+    def value(self, spec: Spec, start: Reals, mode: Integers) -> Reals:
+        """For one schedule, or for arrays of schedules × tasks."""
+        rows, due, weight = spec.table.first[:-1] + mode, spec.dates["due"], spec.dates["weight"]
+        duration = spec.table.duration[rows]
+        finish = start + duration
+        late = is_after(finish, due)
+        by_task = (
+            self["flow"] * (start - spec.dates["release"] + duration)
+            + self["tardiness"] * np.where(late, finish - due, 0)
+            + self["late"] * late
+        )
+        total = (weight * by_task + self.charges(spec.table)[rows]).sum(axis=-1)
+        return np.asarray(total + self["makespan"] * finish.max(axis=-1))
+
+
+MAKESPAN = Goal((("makespan", 1.0),))
+
+
+def terms_of(objective: object) -> dict[str, float]:
+    """Check the form of an objective, whatever the problem."""
+    if objective is None or isinstance(objective, str):
+        return {"makespan" if objective is None else objective: 1.0}
+    if not isinstance(objective, Mapping):
+        raise TypeError(
+            f"objective must be a function, a name, or names with weights, "
+            f"not {type(objective).__name__}"
+        )
+    terms = {n: real(f"the weight of {n!r}", own, LARGEST_WEIGHT) for n, own in objective.items()}
+    if not any(terms.values()):
+        raise ValueError("the objective needs a term with a weight above 0")
+    return terms
+
+
+def goal_of(spec: Spec, objective: Terms | None) -> Goal:
+    terms = terms_of(objective)
+    for name in terms:
+        if name not in OF_TIME and name not in spec.table.demand:
+            raise ValueError(f"the objective {name!r} is none of {[*OF_TIME, *spec.table.demand]}")
+        if name in ("tardiness", "late") and "due" not in spec.dates.stated:
+            raise ValueError(f"the objective {name!r} needs due dates, but no task has a 'due'")
+    return Goal(tuple(sorted((name, weight) for name, weight in terms.items() if weight)))

@@ -1,0 +1,110 @@
+"""Checks on the user's tables of tasks × modes."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from dea._base.arrays import Integers, Reals, Table, flatten, offsets
+from dea._base.validate import LARGEST_VALUE, MAX_CELLS, MAX_RESOURCES
+from dea._problem.spec import ModeTable, Spec
+
+DEFAULT_RESOURCE = "resource"
+
+
+def named_table(
+    durations: Table,
+    demands: Table | Mapping[str, Table] | None,
+    names: Iterable[str] | None,
+    linked: bool,
+) -> tuple[tuple[str, ...], ModeTable]:
+    duration, counts = flatten("durations", durations)
+    names = _task_names(names, len(counts), linked=linked)
+    if not counts.all():
+        raise ValueError(f"task {names[counts.argmin()]!r} has no mode")
+    tables = _named_tables(demands)
+    demand = {name: _demand(name, table, names, counts) for name, table in tables.items()}
+    return names, ModeTable(offsets(counts), duration, demand)
+
+
+def check_modes(spec: Spec) -> None:
+    _check_values(spec)
+    _check_every_task_fits(spec)
+    if spec.kinds or spec.calendar:
+        rows = len(spec.table.duration) + sum(len(own.times) for own in spec.calendar.values())
+        limits = len(spec.capacity) + len(spec.kinds.counts if spec.kinds else ())
+        if rows * limits > MAX_CELLS:
+            raise ValueError(
+                f"{rows:,} modes and calendar rows × {limits:,} resources and kinds "
+                f"are over the limit of {MAX_CELLS:,}"
+            )
+
+
+def _demand(resource: str, table: Table, names: tuple[str, ...], counts: Integers) -> Reals:
+    what = "demands" if resource == DEFAULT_RESOURCE else f"demands[{resource!r}]"
+    amounts, found = flatten(what, table)
+    _check_shape(what, found, names, counts)
+    return amounts
+
+
+def mode_labels(
+    labels: Sequence[Sequence[str]], names: tuple[str, ...], counts: Integers
+) -> tuple[tuple[str, ...], ...]:
+    texts = tuple(tuple(map(str, row)) for row in labels)
+    _check_shape("labels", np.array([len(row) for row in texts]), names, counts)
+    return texts
+
+
+def _check_shape(what: str, found: Integers, names: tuple[str, ...], counts: Integers) -> None:
+    if len(found) != len(counts):
+        raise ValueError(f"durations has {len(counts)} tasks, but {what} has {len(found)}")
+    for task in np.flatnonzero(found != counts):
+        raise ValueError(
+            f"task {names[task]!r} has {counts[task]} modes in durations, "
+            f"but {found[task]} in {what}"
+        )
+
+
+def _check_values(spec: Spec) -> None:
+    amounts = {f"amount of {name!r}": column for name, column in spec.table.demand.items()}
+    for what, column in {"duration": spec.table.duration, **amounts}.items():
+        for row in np.flatnonzero(~((column >= 0) & (column <= LARGEST_VALUE))):
+            task, mode = spec.table.locate(int(row))
+            raise ValueError(
+                f"task {spec.names[task]!r}, mode {mode + 1}: the {what} is {column[row]}, "
+                f"but must be a finite number from 0 to {LARGEST_VALUE:g}"
+            )
+
+
+def _check_every_task_fits(spec: Spec) -> None:
+    for task in np.flatnonzero(~np.logical_or.reduceat(spec.usable, spec.table.first[:-1])):
+        absent = {k: 0 for k, count in spec.kinds.counts.items() if not count} if spec.kinds else {}
+        limits = ", ".join(f"{n!r} ({own:.15g})" for n, own in (spec.capacity | absent).items())
+        raise ValueError(
+            f"task {spec.names[task]!r} has no mode left: "
+            f"each needs more than the capacity of {limits}"
+        )
+
+
+def _task_names(names: Iterable[str] | None, tasks: int, *, linked: bool) -> tuple[str, ...]:
+    given = tuple(map(str, range(1, tasks + 1)) if names is None else names)
+    for name in given if linked else ():
+        if not isinstance(name, str):
+            raise ValueError(f"the name {name!r} must be text, since a number in after is an index")
+    texts = tuple(map(str, given))
+    if len(texts) != tasks:
+        raise ValueError(f"durations has {tasks} tasks, but names has {len(texts)}")
+    if len(set(texts)) < tasks:
+        raise ValueError(f"two tasks are named {Counter(texts).most_common(1)[0][0]!r}")
+    return texts
+
+
+def _named_tables(demands: Table | Mapping[str, Table] | None) -> Mapping[str, Table]:
+    if not isinstance(demands, Mapping):
+        return {} if demands is None else {DEFAULT_RESOURCE: demands}
+    if len(demands) > MAX_RESOURCES:
+        raise ValueError(f"demands has {len(demands):,} resources; the limit is {MAX_RESOURCES}")
+    for name in demands:
+        if not isinstance(name, str):
+            raise ValueError(f"a resource's name must be text, not {name!r}")
+    return demands
