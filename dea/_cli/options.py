@@ -8,6 +8,7 @@ from typing import Any
 
 from dea._formats.problems import read
 from dea._formats.tables import Hints
+from dea._problem.goal import terms_of
 from dea._problem.problem import Problem
 from dea._study.cluster import dask_executor
 from dea._study.runner import Runner, running
@@ -30,6 +31,14 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
             metavar="[NAME=]AMOUNT",
             help=text,
         )
+    group.add_argument(
+        "--objective",
+        type=_named_weight,
+        action="append",
+        default=[],
+        metavar="NAME[=WEIGHT]",
+        help="makespan (default), flow, tardiness, late or a column; repeat it for a weighted sum",
+    )
     add = parser.add_argument_group("for files that are ambiguous").add_argument
     add("--encoding", metavar="NAME", help="such as cp1250 (default: detected)")
     add("--decimal", choices=["point", "comma"], help="the decimal mark (default: detected)")
@@ -38,6 +47,15 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
 
 def hints_by(options: argparse.Namespace) -> Hints:
     return Hints(options.encoding, options.decimal, options.sheet)
+
+
+def objective_by(options: argparse.Namespace) -> dict[str, float] | None:
+    terms: dict[str, float] = {}
+    for name, weight in options.objective:
+        if name in terms:
+            raise ValueError(f"--objective names {name!r} twice")
+        terms[name] = weight
+    return terms_of(terms) if terms else None
 
 
 def read_problem(path: Path, options: argparse.Namespace) -> Problem:
@@ -80,6 +98,10 @@ def _named_amount(text: str) -> tuple[str, float]:
         return name, float(amount)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{amount!r} is not a number") from None
+
+
+def _named_weight(text: str) -> tuple[str, float]:
+    return _named_amount(text) if "=" in text else (text, 1.0)
 
 
 def _limits(flag: str, given: list[tuple[str, float]]) -> float | dict[str, float] | None:
