@@ -130,16 +130,19 @@ class _Checker:
                 raise self.fault(task, what, resource)
 
     def check_use(self, resource: str, amounts: Reals, capacity: float) -> None:
-        steps, tasks = self.spec.calendar.get(resource), self.running
-        # A start in the same moment as a step of the calendar counts as after it.
-        start = self.start * (1 + TIME_TOLERANCE) if steps else self.start
-        tasks = tasks[(amounts[tasks] > 0) & (start[tasks] < self.ended[tasks])]
+        steps, start = self.spec.calendar.get(resource), self.start
+        tasks = self.running[amounts[self.running] > 0]
+        if steps:
+            # A peak that stands for "no limit" must not widen the rounding that is forgiven.
+            capacity = min(capacity, float(np.ceil(2 * amounts.sum())))
         # The stable sort puts an end before a start at the same time.
         times = np.concatenate((self.ended[tasks], start[tasks]))
         events = times.argsort(kind="stable")
         times, lowest = times[events], np.full(len(events), float(capacity))
-        if steps and len(lasting := _where(times[:-1] < times[1:])):
-            lowest[lasting] = steps.lowest(times[lasting], times[lasting + 1])
+        # A start in the same moment as a step of the calendar counts as after it.
+        since = times * (1 + TIME_TOLERANCE)
+        if steps and len(lasting := _where(since[:-1] < times[1:])):
+            lowest[lasting] = steps.lowest(since[lasting], times[lasting + 1]).clip(max=capacity)
         exact, _, leeway = _exact_amounts(np.concatenate((amounts[tasks], lowest)), capacity)
         count, used, holders = len(tasks), 0, 0
         for index, event in enumerate(events.tolist()):
@@ -150,16 +153,18 @@ class _Checker:
                 task = tasks[event - count] if event >= count else holding[0]
                 total = math.fsum(amounts[holding])
                 if steps:
-                    raise self.over_calendar(task, resource, steps, total, times[index])
+                    raise self.over_calendar(task, resource, steps, total, since[index])
                 what = f"the use of {resource!r} is {total:.15g}, over its limit of {capacity:.15g}"
                 raise self.fault(task, what, resource)
 
     def over_calendar(
         self, task: np.integer, resource: str, steps: Steps, total: float, since: float
     ) -> InvalidSchedule:
-        times, values = steps.between(since, since + (steps.period or math.inf))
+        phase = since % (steps.period or math.inf)
+        times, values = steps.between(phase, phase + (steps.period or math.inf))
         step = int(np.argmax(values < total))
-        name, time = self.spec.names[task], float(f"{times[step]:.12g}")
+        time = since - phase + times[step] if step else since / (1 + TIME_TOLERANCE)
+        name, time = self.spec.names[task], float(f"{time:.15g}")
         what = f"the use of {resource!r} is {total:.15g}, over the calendar's {values[step]:.15g}"
         return InvalidSchedule(f"task {name!r} at time {time:.15g}: {what}", name, time, resource)
 

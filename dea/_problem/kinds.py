@@ -45,7 +45,8 @@ class Kinds:
 
 def kinds_by_mode(table: Any, counts: Integers, names: tuple[str, ...]) -> list[str]:
     """Each mode's kind, or "" for none. One name serves all of a task's modes."""
-    if isinstance(table, str | Mapping) or len(table) != len(names):
+    table = np.asarray(table, object).tolist() if hasattr(table, "__array__") else table
+    if isinstance(table, str) or not isinstance(table, Sequence) or len(table) != len(names):
         raise ValueError(f"machine must have a row for each of the {len(names)} tasks")
     found: list[str] = []
     for name, row, count in zip(names, table, counts.tolist(), strict=True):

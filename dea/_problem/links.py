@@ -16,7 +16,7 @@ Tasks: TypeAlias = str | int | Iterable[str | int]
 After: TypeAlias = Mapping[str, Tasks] | Mapping[int, Tasks] | Sequence[Tasks]
 Lags: TypeAlias = Mapping[tuple[str, str], float] | Mapping[tuple[int, int], float]
 
-_LAG = re.compile(r"[0-9]+(\.[0-9]*)?|\.[0-9]+")
+_LAG = re.compile(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE]-?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,8 @@ class Links:
 
     predecessors: tuple[tuple[int, ...], ...]
     order: Sequence[int]
-    lags: dict[tuple[int, int], float] = field(
-        default_factory=dict
-    )  # by (earlier, later), if not 0
+    # By (earlier, later), where not 0.
+    lags: dict[tuple[int, int], float] = field(default_factory=dict)
 
     @cached_property
     def before(self) -> tuple[Integers, Integers]:

@@ -1,6 +1,8 @@
 """Tasks as users give them by name."""
 
+import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any, TypeAlias
 
 from dea._base.validate import real
@@ -28,8 +30,10 @@ def tables_of(
         # A limit without a name can mean nothing else.
         if "weight" in keys.keys() & roles:
             roles.remove("weight")
-        elif not limited:
-            roles = {"duration", "mode"}
+        elif any(isinstance(mode.get("machine"), Real) for own in table.values() for mode in own):
+            roles.discard("machine")
+        elif not limited and len(keys.keys() - {"duration", "mode"}) == 1:
+            roles &= {"duration", "mode", "machine"}
 
     def column(key: str) -> list[list[float]]:
         return [
@@ -41,9 +45,11 @@ def tables_of(
         stated = key in roles and key in keys
         return [[mode.get(key, "") for mode in own] for own in table.values()] if stated else None
 
-    def agreed(name: str, key: str) -> float | None:
-        given = (mode[key] for mode in table[name] if mode.get(key) is not None)
-        values = sorted({real(f"task {name!r}: {key!r}", value) for value in given})
+    def agreed(name: str, key: str) -> Any:
+        given = (mode[key] for mode in table[name] if not _is_empty(mode.get(key)))
+        values = sorted(
+            {own if own == math.inf else real(f"task {name!r}: {key!r}", own) for own in given}
+        )
         if len(values) > 1:
             raise ValueError(f"task {name!r}: its modes disagree on {key!r}, with {values}")
         return values[0] if values else None
@@ -56,6 +62,10 @@ def tables_of(
         "machine": texts("machine"),
         **{key: [agreed(name, key) for name in table] for key in roles & keys.keys() & {*DEFAULTS}},
     }
+
+
+def _is_empty(cell: object) -> bool:
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _modes(task: str, given: Mode | Sequence[Mode]) -> Sequence[Mode]:

@@ -103,9 +103,13 @@ class Problem:
         kind. "release", "deadline", "due" and "weight" may stand in any of a
         task's modes. `more` are other keywords of `Problem`.
         """
-        exempt = [*names_in(more.get("calendar")), *as_names(more.get("unlimited", ()))]
+        more["unlimited"] = as_names(more.get("unlimited", ()))
+        exempt = [*names_in(more.get("calendar")), *more["unlimited"]]
         tables = tables_of(tasks, (capacity, budget), exempt)
         stated = {name: table for name, table in tables.items() if table is not None}
+        for name in stated.keys() & more.keys():
+            if more.pop(name) is not None:
+                raise ValueError(f"{name} is given both by the tasks and as a keyword")
         return cls(
             **stated, machines=machines, capacity=capacity, budget=budget, after=after, **more
         )

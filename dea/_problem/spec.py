@@ -70,7 +70,7 @@ class Spec:
         found: list[tuple[str, Any]] = [
             *((name, column.tolist()) for name, column in sorted(self.dates.stated.items())),
             ("lags", list(self.links.lags.items())),
-            ("kinds", self.kinds and [self.kinds.counts, self.kinds.of_row.tolist()]),
+            ("kinds", self.kinds and [*self.kinds.counts.items(), self.kinds.of_row.tolist()]),
             ("calendar", {name: steps.rows() for name, steps in self.calendar.items()}),
             ("period", self.period),
             ("unlimited", sorted(self.unlimited)),

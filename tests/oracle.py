@@ -1,0 +1,278 @@
+"""Tiny problems in whole numbers, with a checker and an exhaustive solver of their own.
+
+Only `Case.problem` and `Case.schedule` touch the package. They turn ticks into times.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+import dea
+
+UNITS = (Fraction(1), Fraction(1, 10), Fraction(1, 3), Fraction(math.sqrt(2)))
+FAMILIES = ("mixed", "machines", "kinds", "budgets")
+
+
+@dataclass
+class Mode:
+    duration: int
+    amounts: dict = field(default_factory=dict)
+    kind: str | None = None
+
+
+@dataclass
+class Task:
+    modes: list
+    after: dict = field(default_factory=dict)  # the lag behind each predecessor
+    release: int = 0
+    deadline: int | None = None
+    due: int | None = None
+    weight: int = 1
+
+
+@dataclass
+class Case:
+    """A plan for it is a list of (start, mode), one for each task."""
+
+    tasks: list
+    machines: dict = field(default_factory=dict)  # by kind, and "machines" for all at once
+    capacity: dict = field(default_factory=dict)
+    budget: dict = field(default_factory=dict)
+    calendar: dict = field(default_factory=dict)
+    period: int | None = None
+    terms: dict = field(default_factory=lambda: {"makespan": 1})
+    unit: Fraction = UNITS[0]
+    grain: Fraction = UNITS[0]  # the unit of amounts
+
+    @property
+    def objective(self):
+        return {name: float(weight) for name, weight in self.terms.items()}
+
+    def time(self, ticks):
+        return None if ticks is None else float(ticks * self.unit)
+
+    def problem(self):
+        def amount(name, grains):
+            return float(grains * self.grain) if name in columns else grains
+
+        def table(entry):
+            return [[entry(mode) for mode in task.modes] for task in self.tasks]
+
+        columns = list(self.tasks[0].modes[0].amounts)
+        links = [(e, t, lag) for t, task in enumerate(self.tasks) for e, lag in task.after.items()]
+        return dea.Problem(
+            table(lambda mode: self.time(mode.duration)),
+            {n: table(lambda mode, n=n: amount(n, mode.amounts[n])) for n in columns},
+            machines=self.machines,
+            capacity={name: amount(name, own) for name, own in self.capacity.items()},
+            budget={name: amount(name, own) for name, own in self.budget.items()},
+            after=[list(task.after) for task in self.tasks],
+            lag={(earlier, later): self.time(lag) for earlier, later, lag in links},
+            release=[self.time(task.release) for task in self.tasks],
+            deadline=[self.time(task.deadline) for task in self.tasks],
+            due=[self.time(task.due) for task in self.tasks],
+            weight=[task.weight for task in self.tasks],
+            machine=table(lambda mode: mode.kind),
+            calendar={
+                name: [(self.time(since), amount(name, own)) for since, own in rows]
+                for name, rows in self.calendar.items()
+            },
+            calendar_every=self.time(self.period),
+            unlimited=[n for n in columns if n not in self.capacity | self.budget | self.calendar],
+        )
+
+    def schedule(self, plan):
+        return dea.Schedule([self.time(start) for start, _ in plan], [mode for _, mode in plan])
+
+    def plan(self, start, mode):
+        ticks = np.asarray(start) / float(self.unit)
+        assert np.abs(ticks - np.rint(ticks)).max() < 1e-9, "a start is between two ticks"
+        return [(round(tick), int(own)) for tick, own in zip(ticks, mode, strict=True)]
+
+    def limit(self, name, tick):
+        if name not in self.calendar:
+            return self.capacity.get(name, self.machines.get(name))
+        tick = tick % self.period if self.period else tick
+        return [own for since, own in self.calendar[name] if since <= tick][-1]
+
+    def held(self, mode, start):
+        """What a mode holds, by limit and tick."""
+        amounts = mode.amounts | {"machines": 1} | ({mode.kind: 1} if mode.kind else {})
+        ticks = range(start, start + mode.duration)
+        limited = self.capacity | self.machines | self.calendar
+        return {(n, tick): own for n, own in amounts.items() if n in limited for tick in ticks}
+
+    def placed(self, plan):
+        pairs = zip(self.tasks, plan, strict=True)
+        return [(task, start, task.modes[mode]) for task, (start, mode) in pairs]
+
+    def spent(self, plan):
+        return [sum(mode.amounts[n] for _, _, mode in self.placed(plan)) for n in self.budget]
+
+    def faults(self, plan):
+        """The rules that a plan breaks: "dates", "after", and the names of limits."""
+        found, use, placed = set(), Counter(), self.placed(plan)
+        finish = [start + mode.duration for _, start, mode in placed]
+        for (task, start, mode), end in zip(placed, finish, strict=True):
+            use.update(self.held(mode, start))
+            if start < task.release or (task.deadline is not None and end > task.deadline):
+                found.add("dates")
+            if any(start < finish[earlier] + lag for earlier, lag in task.after.items()):
+                found.add("after")
+        found |= {name for (name, tick), own in use.items() if own > self.limit(name, tick)}
+        totals = zip(self.budget.items(), self.spent(plan), strict=True)
+        return found | {name for (name, most), total in totals if total > most}
+
+    def value(self, plan):
+        return self._value(self.placed(plan))
+
+    def _value(self, placed):
+        sums = Counter()
+        for task, start, mode in placed:
+            finish = start + mode.duration
+            behind = 0 if task.due is None else max(finish - task.due, 0)
+            sums["makespan"] = max(sums["makespan"], finish)
+            sums["flow"] += task.weight * (finish - task.release)
+            sums["tardiness"] += task.weight * behind
+            sums["late"] += task.weight * (behind > 0)
+            for name, amount in mode.amounts.items():
+                sums[name] += amount
+        units = dict.fromkeys(("makespan", "flow", "tardiness"), self.unit) | {"late": 1}
+        return sum(own * sums[n] * units.get(n, self.grain) for n, own in self.terms.items())
+
+    def waste(self, plan):
+        """Each (task, mode) that would save on budgets at no loss, with all starts kept."""
+        found = []
+        for index, (start, _) in enumerate(plan):
+            for mode in range(len(self.tasks[index].modes)):
+                other = [*plan[:index], (start, mode), *plan[index + 1 :]]
+                saved = np.subtract(self.spent(plan), self.spent(other))
+                thrifty = saved.any() and saved.min() >= 0
+                if thrifty and not self.faults(other) and self.value(other) <= self.value(plan):
+                    found.append((index, mode))
+        return found
+
+    def earliest(self, task, mode, finish, use):
+        """The first tick with room for a mode, beside the tasks that have a `finish`."""
+        ready = max([task.release, *(finish[e] + lag for e, lag in task.after.items())])
+        steps = [rows[-1][0] for rows in self.calendar.values()]
+        # From then on, nothing changes that the next period does not show.
+        settled = max([ready, *finish.values(), *steps])
+        for start in range(ready, settled + (self.period or 0) + 1):
+            held = self.held(mode, start).items()
+            if all(use.get(cell, 0) + own <= self.limit(*cell) for cell, own in held):
+                return start
+        return None
+
+    def optimum(self):
+        """A best plan, or None if there is no valid one.
+
+        No objective rewards waiting. So some best plan has each task as early
+        as those that start before it allow, and all such plans are tried.
+        """
+        best, least, seen = None, math.inf, set()
+
+        def extend(plan, placed, finish, use, now):
+            nonlocal best, least
+            if (key := frozenset(plan.items())) in seen:
+                return
+            seen.add(key)
+            over = any(sum(m.amounts[n] for *_, m in placed) > b for n, b in self.budget.items())
+            if over or (value := self._value(placed)) >= least:
+                return
+            if len(plan) == len(self.tasks):
+                best, least = [plan[index] for index in sorted(plan)], value
+            for index, task in enumerate(self.tasks):
+                ready = index not in plan and task.after.keys() <= plan.keys()
+                for number, mode in enumerate(task.modes if ready else ()):
+                    start = self.earliest(task, mode, finish, use)
+                    if start is None or start < now:
+                        continue
+                    if task.deadline is None or start + mode.duration <= task.deadline:
+                        extend(
+                            plan | {index: (start, number)},
+                            [*placed, (task, start, mode)],
+                            finish | {index: start + mode.duration},
+                            use + Counter(self.held(mode, start)),
+                            start,
+                        )
+
+        extend({}, [], {}, Counter(), 0)
+        return best
+
+
+def random_case(seed, family="mixed", most_tasks=5):
+    """A family is one of:
+
+    mixed: Anything.
+    machines: No resource or link, but dates and any objective.
+    kinds: Kinds of machine, perhaps a resource, and only the makespan.
+    budgets: A project with slack budgets, no dates, and only the makespan.
+    """
+    rng = np.random.default_rng([seed, FAMILIES.index(family)])
+
+    def draw(least, most):
+        return int(rng.integers(least, most + 1))
+
+    def maybe(chance, *families):
+        return rng.random() < chance and family in (families or FAMILIES)
+
+    dated = "mixed", "machines"
+    shared = [n for n in ("r1", "r2") if maybe(0.5, "mixed", "budgets") or maybe(0.3, "kinds")]
+    spent = [name for name in ("b1", "b2") if maybe(0.3, "mixed") or maybe(0.8, "budgets")]
+    columns = shared + spent + ["cost"] * maybe(0.3, *dated)
+    kinds = ["k1", "k2", "k3"][: draw(1, 3)] if maybe(0.5, *dated) or family == "kinds" else []
+    kinds = kinds + [None] * maybe(0.3) if kinds else [None]
+    shortest = 0 if maybe(0.3) else 1
+
+    def mode():
+        amounts = {name: draw(0, 5) for name in columns}
+        return Mode(draw(shortest, 5), amounts, kinds[draw(0, len(kinds) - 1)])
+
+    count = draw(1, most_tasks) if maybe(0.2) else draw(most_tasks - 1, most_tasks)
+    tasks = [Task([mode() for _ in range(draw(1, 3))]) for _ in range(count)]
+    case = Case(tasks, unit=UNITS[draw(0, 3)], grain=UNITS[maybe(0.25)])
+
+    rank, linked, lagged = (
+        rng.permutation(count),
+        maybe(0.6, "mixed", "budgets"),
+        maybe(0.5, "mixed"),
+    )
+    released, bounded, due, weighted = (maybe(p, *dated) for p in (0.5, 0.35, 0.7, 0.6))
+    for task, own in zip(tasks, rank, strict=True):
+        earlier = [int(e) for e in np.flatnonzero(rank < own) if linked and maybe(0.3)]
+        task.after = {e: draw(0, 3) * lagged for e in earlier}
+        task.release = draw(0, 6) if released and maybe(0.7) else 0
+        task.deadline = task.release + draw(2, 13) if bounded and maybe(0.6) else None
+        task.due = draw(0, 10) if due and maybe(0.8) else None
+        task.weight = draw(0, 4) if weighted else 1
+
+    used = sorted({mode.kind for task in tasks for mode in task.modes} - {None})
+    case.machines = {kind: draw(1, 2) for kind in used}
+    if maybe(0.25 if used else 0.9 if family == "machines" else 0.5):
+        case.machines["machines"] = draw(1, 3)
+    for name in shared:
+        fits = max(task.modes[0].amounts[name] for task in tasks)
+        case.capacity[name] = max(draw(3, 8), fits)
+    for name in spent:
+        totals = [sum(f(mode.amounts[name] for mode in t.modes) for t in tasks) for f in (min, max)]
+        case.budget[name] = draw(sum(totals) // 2 if family == "budgets" else totals[0], totals[1])
+
+    if maybe(0.5, "mixed") or maybe(0.2, "machines"):
+        period = draw(4, 12) if maybe(0.5) else None
+        for name, usual in (case.capacity | case.machines).items():
+            if maybe(0.6):
+                times = sorted({0, *(draw(1, (period or 15) - 1) for _ in range(draw(0, 3)))})
+                levels = [usual if maybe(0.6) else draw(0, usual) * maybe(0.6) for _ in times]
+                case.calendar[name] = list(zip(times, levels, strict=True))
+        case.period = period if case.calendar else None
+
+    names = ["makespan", "flow", *columns]
+    names += ["tardiness", "late"] * 2 * any(task.due is not None for task in tasks)
+    if family in dated:
+        chosen = [names[draw(0, len(names) - 1)] for _ in range(1 if maybe(0.6) else draw(2, 3))]
+        case.terms = {n: Fraction(draw(1, 6), 2) if len(chosen) > 1 else 1 for n in chosen}
+    return case
