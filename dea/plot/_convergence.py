@@ -6,7 +6,17 @@ from matplotlib.axes import Axes
 from dea._base.validate import instance_of
 from dea._search.history import History
 from dea._search.result import Result
-from dea.plot._common import BLUE, GREEN, ORANGE, RED, axes_or_new, legend_beside
+from dea.plot._common import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PLAIN,
+    RED,
+    axes_or_new,
+    legend_beside,
+    objective_name,
+    shortened,
+)
 
 MOST_SIZE_MARKS = 60
 MOST_SIZE_LABELS = 12
@@ -23,7 +33,8 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
         ax.axhline(result.lower_bound, color=RED, linestyle="--", lw=1.2, label="lower bound")
     _mark_events(ax, history)
     _frame(ax, history, result.lower_bound)
-    ax.set(xlabel="Evaluations", ylabel="Makespan" if result.objective is None else "Objective")
+    ax.set_xlabel("Evaluations")
+    ax.set_ylabel(shortened(objective_name(result), 28), **PLAIN)
     ax.set_xlim(0, 1.005 * result.evaluations or 1)
     ax.locator_params(axis="x", integer=True, nbins=7)
     for axis in (ax.xaxis, ax.yaxis):

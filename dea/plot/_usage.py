@@ -3,7 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from dea._base.arrays import Reals
+from dea._problem.kinds import ALL_MACHINES
+from dea._problem.problem import spec_of
 from dea._search.result import Result
+from dea.plot._calendar import draw_steps
 from dea.plot._common import (
     BLUE,
     PLAIN,
@@ -19,31 +23,53 @@ from dea.plot._common import (
 def usage(result: Result, resource: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw a shared resource's use against its capacity, or else what is spent against a budget.
 
-    The name may be left out if there is only one resource.
+    A kind of machine, or "machines", counts as a shared resource. The name may be
+    left out if there is only one resource.
     """
-    names = list(tasks_of(result).amounts)
-    if resource is None and len(names) == 1:
-        [resource] = names
+    resources = list(tasks_of(result).amounts)
+    machines = _machines(result)
+    names = list(dict.fromkeys([*resources, *machines]))
+    if resource is None and len(resources or names) == 1:
+        resource = names[0]
     if resource not in names:
         raise ValueError(f"resource must be one of {names}, not {resource!r}")
     assert resource is not None
     ax = axes_or_new(ax, 2.2)
-    draw_use(ax, result, resource, spent=resource not in result.problem.capacity)
+    shared = resource in result.problem.capacity or resource not in resources
+    draw_use(ax, result, resource, spent=not shared)
     return ax
 
 
 def draw_use(ax: Axes, result: Result, resource: str, *, spent: bool) -> None:
     tasks = tasks_of(result)
-    limit = (result.problem.budget if spent else result.problem.capacity)[resource]
-    amounts = tasks.amounts[resource] * (spent or tasks.finish > tasks.start)
+    amounts, limit = _amounts_and_limit(result, resource, spent)
+    amounts = amounts * (spent or tasks.finish > tasks.start)
     times, at = np.unique(np.concatenate(([0], tasks.start, tasks.finish)), return_inverse=True)
     level = np.bincount(at[1:], np.concatenate((amounts, -amounts * (not spent)))).cumsum()
     label = "spent" if spent else "in use"
     ax.fill_between(times, level, step="post", color=BLUE, alpha=0.45, linewidth=0, label=label)
-    label = f"{'budget' if spent else 'capacity'} {limit:,.10g}"
-    ax.axhline(limit, color=RED, linestyle="--", linewidth=1.2, label=label)
-    ax.set_ylim(0, 1.12 * limit or 1)
+    if not spent and (steps := spec_of(result.problem).calendar.get(resource)):
+        limit = draw_steps(ax, steps, tasks.end)
+    elif limit is not None:
+        label = f"{'budget' if spent else 'capacity'} {limit:,.10g}"
+        ax.axhline(limit, color=RED, linestyle="--", linewidth=1.2, label=label)
+    ax.set_ylim(0, 1.12 * (limit or level.max()) or 1)
     ax.locator_params(axis="y", integer=bool((amounts % 1 == 0).all()))
     ax.set_ylabel(shortened(resource, 16), **PLAIN)
     time_axis(ax, tasks)
     legend_beside(ax)
+
+
+def _machines(result: Result) -> dict[str, int]:
+    problem = result.problem
+    return problem.kinds | ({ALL_MACHINES: problem.machines} if problem.machines else {})
+
+
+def _amounts_and_limit(result: Result, name: str, spent: bool) -> tuple[Reals, float | None]:
+    tasks, spec = tasks_of(result), spec_of(result.problem)
+    if name in tasks.amounts:
+        return tasks.amounts[name], (spec.budget if spent else spec.capacity).get(name)
+    amounts = np.ones(len(tasks.rows))
+    if spec.kinds is not None and name != ALL_MACHINES:
+        amounts *= spec.kinds.of_row[tasks.rows] == list(spec.kinds.counts).index(name)
+    return amounts, _machines(result)[name]
