@@ -8,11 +8,12 @@ from typing import Any
 from dea._base.validate import MAX_FILE_BYTES
 
 # The newest version of each format. A reader must go on opening every older one.
-VERSIONS = {"problem": 1, "result": 1, "checkpoint": 1, "policy": 1, "study": 1}
+VERSIONS = {"problem": 2, "result": 2, "checkpoint": 2, "policy": 1, "study": 1}
 
 
-def stamp(kind: str) -> dict[str, Any]:
-    return {"format": f"dea-{kind}", "version": VERSIONS[kind]}
+def stamp(kind: str, version: int = 1) -> dict[str, Any]:
+    """A file states the oldest version that can hold it, so that older releases open it."""
+    return {"format": f"dea-{kind}", "version": version}
 
 
 def check_file_size(path: Path, size: int) -> None:

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -10,28 +9,25 @@ from collections.abc import Sequence
 import dea
 from dea._base.extras import MissingExtra
 from dea._cli import check, generate, solve, study, tune
-from dea._cli.terminal import complain
+from dea._cli.terminal import complain, notes_to
 from dea._cli.windows import expanded, posix_pipes
 from dea._study.runner import RunsFailed
 
-DESCRIPTION = "Schedule tasks that share machines and divisible resources, to end earliest."
+DESCRIPTION = "Schedule tasks that share machines and divisible resources."
 EXIT_STATUS = "exit status: 0 with a schedule, 1 without one, 2 for bad input, 130 after Ctrl-C"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    log, handler = logging.getLogger("dea"), _Complaints()
-    log.addHandler(handler)
     try:
-        with posix_pipes():
+        with posix_pipes(), notes_to(complain):
             try:
                 options = _parser().parse_args(arguments)
                 if "files" in options:
                     options.files = expanded(options.files)
                 return int(options.run(options))
             finally:
-                log.removeHandler(handler)
                 sys.stdout.flush()
     except BrokenPipeError:
         # The reader has had enough. Python flushes once more as it exits.
@@ -78,8 +74,3 @@ def _parser() -> argparse.ArgumentParser:
 
 def _examples(lines: Sequence[str]) -> str:
     return "\n  ".join(["examples:", *lines])
-
-
-class _Complaints(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        complain(record.getMessage())

@@ -4,10 +4,12 @@ import argparse
 from pathlib import Path
 
 from dea._base.text import printable
-from dea._cli.options import add_problem_options, hints_by, read_problem
-from dea._cli.terminal import number
+from dea._cli.options import add_problem_options, hints_by, objective_by, read_problem
+from dea._cli.terminal import formula, number
 from dea._formats.schedules import read_schedule
 from dea._problem.check import InvalidSchedule, check
+from dea._problem.goal import MAKESPAN, goal_of
+from dea._problem.problem import spec_of
 
 EXAMPLES = (
     "dea check jobs.csv plan.csv --machines 4 --capacity 600",
@@ -26,9 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     problem = read_problem(options.file, options)
     try:
-        makespan = check(problem, read_schedule(options.schedule, problem, hints_by(options)))
+        schedule = read_schedule(options.schedule, problem, hints_by(options))
+        figures = f"makespan {number(check(problem, schedule))}"
     except InvalidSchedule as fault:
         print(f"invalid: {printable(str(fault))}")
         return 1
-    print(f"valid: makespan {number(makespan)}")
+    spec = spec_of(problem)
+    if (goal := goal_of(spec, objective_by(options))) != MAKESPAN:
+        value = float(goal.value(spec, schedule.start, schedule.mode))
+        figures += f", objective {number(value)} ({formula(dict(goal.terms))})"
+    print(f"valid: {figures}")
     return 0

@@ -9,6 +9,7 @@ from typing import Any
 from dea._formats.problems import read
 from dea._formats.tables import Hints
 from dea._problem.goal import terms_of
+from dea._problem.kinds import ALL_MACHINES
 from dea._problem.problem import Problem
 from dea._study.cluster import dask_executor
 from dea._study.runner import Runner, running
@@ -17,7 +18,12 @@ from dea._study.runner import Runner, running
 def add_problem_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the problem")
     group.add_argument(
-        "--machines", type=int, metavar="M", help="most tasks at once (default: any number)"
+        "--machines",
+        type=_named_count,
+        action="append",
+        default=[],
+        metavar="[KIND=]COUNT",
+        help="most tasks at once (default: any number), or the machines of a kind (default: 1)",
     )
     for flag, text in (
         ("--capacity", "make a column a shared resource, which tasks hold while they run"),
@@ -31,6 +37,12 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
             metavar="[NAME=]AMOUNT",
             help=text,
         )
+    group.add_argument(
+        "--calendar", type=Path, metavar="FILE", help="a table of limits that change over time"
+    )
+    group.add_argument(
+        "--calendar-every", type=float, metavar="PERIOD", help="repeat the calendar this often"
+    )
     group.add_argument(
         "--objective",
         type=_named_weight,
@@ -61,9 +73,12 @@ def objective_by(options: argparse.Namespace) -> dict[str, float] | None:
 def read_problem(path: Path, options: argparse.Namespace) -> Problem:
     return read(
         path,
-        machines=options.machines,
+        machines=_machines(options.machines),
         capacity=_limits("--capacity", options.capacity),
         budget=_limits("--budget", options.budget),
+        calendar=options.calendar,
+        calendar_every=options.calendar_every,
+        objective=objective_by(options),
         **vars(hints_by(options)),
     )
 
@@ -98,6 +113,24 @@ def _named_amount(text: str) -> tuple[str, float]:
         return name, float(amount)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{amount!r} is not a number") from None
+
+
+def _named_count(text: str) -> tuple[str, int]:
+    kind, _, number = text.rpartition("=")
+    try:
+        return kind or ALL_MACHINES, int(number)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{number!r} is not a whole number") from None
+
+
+def _machines(given: list[tuple[str, int]]) -> dict[str, int]:
+    """Of several plain counts, the last holds."""
+    counts: dict[str, int] = {}
+    for kind, number in given:
+        if kind in counts and kind != ALL_MACHINES:
+            raise ValueError(f"--machines names {kind!r} twice")
+        counts[kind] = number
+    return counts
 
 
 def _named_weight(text: str) -> tuple[str, float]:

@@ -16,7 +16,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def check_outputs(options: argparse.Namespace) -> None:
     """Refuse, before the search, what could not be written after it."""
-    taken = [*options.files, *filter(None, [options.policy])]
+    taken = [*options.files, *filter(None, [options.policy, options.calendar])]
     for flag, path, suffixes in (
         ("--output", options.output, RESULT_SUFFIXES),
         ("--plot", options.plot, PLOT_SUFFIXES),

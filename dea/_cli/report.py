@@ -6,9 +6,11 @@ import numpy as np
 
 from dea._base.arrays import Reals
 from dea._base.text import printable
-from dea._cli.terminal import number, percent, table
+from dea._cli.terminal import formula, number, percent, table
 from dea._core import vector_path
-from dea._problem.problem import Problem
+from dea._problem.dates import is_after
+from dea._problem.goal import MAKESPAN
+from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule
 from dea._search.result import Result
 
@@ -21,10 +23,13 @@ def describe(result: Result, timed: bool) -> str:
         + (" (under --time-limit, only roughly)" if timed else ""),
     ]
     if result.makespan is None or result.schedule is None:
-        lines = [f"status       {result.status}", f"cause        {_cause(result)}"]
+        cause = printable(result.cause or "")
+        lines = [f"status       {result.status}", f"cause        {cause}"]
         return "\n".join(lines + search * (result.status == "unknown"))
-    lines = [
-        f"makespan     {number(result.makespan)}",
+    lines = [f"makespan     {number(result.makespan)}"]
+    if result.terms and result.objective is not None:
+        lines.append(f"objective    {number(result.objective)} ({formula(result.terms)})")
+    lines += [
         f"lower bound  {number(result.lower_bound or 0)}",
         f"gap          {percent(result.gap)}",
         f"status       {result.status}",
@@ -32,33 +37,26 @@ def describe(result: Result, timed: bool) -> str:
     return "\n".join([*lines, *search, "", _schedule_table(result.problem, result.schedule)])
 
 
-def _cause(result: Result) -> str:
-    if not result.over_budget:
-        return "the search stopped before its first schedule"
-    budgets = [f"{name!r} ({number(result.problem.budget[name])})" for name in result.over_budget]
-    named = f"the budget{'s' * (len(budgets) > 1)} of {' and '.join(budgets)}"
-    if result.status == "infeasible":
-        return printable(f"no choice of modes keeps {named}")
-    return printable(f"the search found no choice of modes that keeps {named}")
-
-
 class Summary:
     """A row for each of many files, which can be printed as soon as the file is done."""
 
-    def __init__(self, paths: list[Path]) -> None:
+    def __init__(self, paths: list[Path], terms: dict[str, float] | None) -> None:
         self.width = max(len(printable(str(path))) for path in ["file", *paths])
+        weighted = tuple(term for term in (terms or {}).items() if term[1])
+        self.values = ["makespan"] + ["objective"] * (weighted not in ((), MAKESPAN.terms))
 
     def header(self) -> str:
-        return self._line("file", "status", "makespan", "bound", "gap", "seconds", "seed")
+        return self._line("file", "status", *self.values, "bound", "gap", "seconds", "seed")
 
     def row(self, path: Path, result: Result | None) -> str:
         if result is None:
             return self._line(str(path), "error")
         if result.makespan is None:
-            return f"{self._line(str(path), result.status):{self.width + 12}}  {_cause(result)}"
-        figures = number(result.makespan), number(result.lower_bound or 0), percent(result.gap)
+            cause = printable(result.cause or "")
+            return f"{self._line(str(path), result.status):{self.width + 12}}  {cause}"
+        figures = [number(getattr(result, name) or 0) for name in (*self.values, "lower_bound")]
         run = f"{result.seconds:.2f}", str(result.seed)
-        return self._line(str(path), result.status, *figures, *run)
+        return self._line(str(path), result.status, *figures, percent(result.gap), *run)
 
     def _line(self, file: str, status: str, *figures: str) -> str:
         cells = [f"{printable(file):{self.width}}", f"{status:10}", *(f"{f:>11}" for f in figures)]
@@ -75,18 +73,25 @@ def _schedule_table(problem: Problem, schedule: Schedule) -> str:
         ("mode", [(labels and labels[task][mode]) or str(mode + 1) for task, mode in chosen]),
     ]
     if schedule.machine is not None:
-        columns.append(("machine", [str(machine + 1) for machine in schedule.machine[order]]))
-    starts, finishes = _times(schedule.start[order], schedule.finish[order])
-    columns += [("start", starts), ("finish", finishes)]
+        kinds, machines = spec_of(problem).kinds, schedule.machine[order]
+        names = kinds.machine_names(machines) if kinds else map(str, machines + 1)
+        columns.append(("machine", [name or "" for name in names]))
+    times = {"start": schedule.start[order], "finish": schedule.finish[order]}
+    if np.isfinite(due := problem.due[order]).any():
+        times["due"] = due
+    decimals = _decimals(np.concatenate([*times.values()]))
+    if "due" in times:
+        times["late"] = np.where(is_after(times["finish"], due), times["finish"] - due, np.inf)
+    for header, own in times.items():
+        columns.append((header, [f"{time:.{decimals}f}" if time < np.inf else "" for time in own]))
     for resource, amounts in problem.demands.items():
         columns.append((resource, [number(amounts[task][mode]) for task, mode in chosen]))
     return table(columns, left=2)
 
 
-def _times(*columns: Reals) -> list[list[str]]:
-    """Format times with one number of decimals: what they need, within eight digits."""
-    times = np.concatenate(columns)
+def _decimals(times: Reals) -> int:
+    """As many as the finite times need, within eight digits."""
+    times = times[np.isfinite(times)]
     most = max(0, 7 - int(np.floor(np.log10(times.max() or 1))))
     needed = (d for d in range(most) if np.allclose(times.round(d), times, rtol=1e-12, atol=0))
-    decimals = next(needed, most)
-    return [[f"{time:.{decimals}f}" for time in column] for column in columns]
+    return next(needed, most)

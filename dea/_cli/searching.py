@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from dea._base.progress import Progress
-from dea._cli.terminal import complain, message_of, percent
-from dea._formats.checkpoint import load_checkpoint, save_checkpoint
+from dea._cli.options import objective_by
+from dea._cli.terminal import complain, formula, message_of, percent
+from dea._formats.checkpoint import load_checkpoint, save_checkpoint, saved_objective
 from dea._policy.config import Config
 from dea._policy.limits import available_cores
 from dea._problem.problem import Problem
@@ -32,7 +33,8 @@ def search_by(options: argparse.Namespace, problem: Problem) -> tuple[Result, in
             saver.save_if_due()
         done = team_of(search).progress()
         left = best.seconds * (1 - done) / done if done else math.inf
-        so_far = "" if best.makespan is None else f"makespan {best.makespan:.8g}, "
+        name, value = ("objective", best.objective) if best.terms else ("makespan", best.makespan)
+        so_far = "" if value is None else f"{name} {value:.8g}, "
         bar.show(done, left, f"{so_far}gap {percent(best.gap)}")
 
     try:
@@ -44,6 +46,20 @@ def search_by(options: argparse.Namespace, problem: Problem) -> tuple[Result, in
     finally:
         saved = saver is None or saver.save_at_end()
     return result, status if saved else max(status, NOT_WRITTEN)
+
+
+def adopt_saved_objective(options: argparse.Namespace) -> None:
+    """A run that resumes has its checkpoint's objective, with or without the flag."""
+    if (path := options.checkpoint) is None or not path.exists():
+        return
+    given, saved = objective_by(options), saved_objective(path)
+    if given is None:
+        options.objective = list(saved.items())
+    elif any(given.get(name, 0) != saved.get(name, 0) for name in given | saved):
+        raise ValueError(
+            f"{path}: this checkpoint has the objective {formula(saved)}; "
+            f"leave out --objective, or name a new file"
+        )
 
 
 def config_by(options: argparse.Namespace) -> Config:
@@ -64,7 +80,10 @@ def _open(options: argparse.Namespace, problem: Problem) -> Search:
     workers = available_cores() if options.workers is None else options.workers
     limits = {"max_evaluations": options.evaluations, "time_limit": options.time_limit}
     if path is None or not path.exists():
-        return Search(problem, seed=options.seed, workers=workers, config=config, **limits)
+        seed, objective = options.seed, objective_by(options)
+        return Search(
+            problem, seed=seed, workers=workers, config=config, objective=objective, **limits
+        )
     changes = limits if any(limit is not None for limit in limits.values()) else {}
     search = load_checkpoint(path, problem, workers=workers, **changes)
     saved = search.result()

@@ -6,16 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from dea._base.extras import MissingExtra
-from dea._cli.options import add_problem_options, count, read_problem
+from dea._cli.options import add_problem_options, count, objective_by, read_problem
 from dea._cli.outputs import check_outputs, write_outputs
 from dea._cli.report import Summary, describe
-from dea._cli.searching import INTERRUPTED, NOT_WRITTEN, search_by
-from dea._cli.terminal import complain
+from dea._cli.searching import INTERRUPTED, NOT_WRITTEN, adopt_saved_objective, search_by
+from dea._cli.terminal import complain, notes_to
+from dea._formats.results import result_to_dict
 
 EXAMPLES = (
     "dea solve jobs.csv --machines 4 --capacity 600",
     "dea solve jobs.csv --capacity watts=600 --time-limit 10 --output plan.csv --plot plan.png",
     "dea solve site.xlsx --capacity crew=6 --budget cost=150 --checkpoint site.ckpt",
+    "dea solve jobs.csv --machines a100=4 --calendar power.csv --objective tardiness",
     "dea solve j30/*.mm --time-limit 1",
 )
 
@@ -44,7 +46,10 @@ def run(options: argparse.Namespace) -> int:
     check_outputs(options)
     if len(options.files) > 1:
         return _solve_many(options)
-    result, status = search_by(options, read_problem(options.files[0], options))
+    adopt_saved_objective(options)
+    notes: list[str] = []
+    with notes_to(notes.append):
+        result, status = search_by(options, read_problem(options.files[0], options))
     if status == INTERRUPTED:
         complain("interrupted; this is the best so far")
     timed = options.time_limit is not None
@@ -52,22 +57,26 @@ def run(options: argparse.Namespace) -> int:
         if not write_outputs(options, result):
             status = max(status, NOT_WRITTEN)
     finally:
-        print(json.dumps(result.to_dict()) if options.json else describe(result, timed))
+        print(_json(result_to_dict(result), notes) if options.json else describe(result, timed))
     return status
 
 
 def _solve_many(options: argparse.Namespace) -> int:
-    summary, worst = Summary(options.files), 0
+    summary, worst = Summary(options.files, objective_by(options)), 0
     if not options.json:
         print(summary.header())
     for path in options.files:
+        notes: list[str] = []
+        facts: dict[str, Any] = {"file": str(path)}
         try:
-            result, status = search_by(options, read_problem(path, options))
-            line = _json_line(path, result.to_dict()) if options.json else summary.row(path, result)
+            with notes_to(notes.append):
+                result, status = search_by(options, read_problem(path, options))
+            facts |= result_to_dict(result) if options.json else {}
         except (ValueError, OSError, MissingExtra) as error:
             complain(error)
-            facts, status = {"status": "error", "error": str(error)}, 2
-            line = _json_line(path, facts) if options.json else summary.row(path, None)
+            facts |= {"status": "error", "error": str(error)}
+            result, status = None, 2
+        line = _json(facts, notes) if options.json else summary.row(path, result)
         print(line, flush=True)
         if status == INTERRUPTED:
             return status
@@ -75,5 +84,5 @@ def _solve_many(options: argparse.Namespace) -> int:
     return worst
 
 
-def _json_line(path: Path, facts: dict[str, Any]) -> str:
-    return json.dumps({"file": str(path)} | facts)
+def _json(facts: dict[str, Any], notes: list[str]) -> str:
+    return json.dumps(facts | {"notes": notes})

@@ -1,14 +1,32 @@
 """Text, numbers and tables for a terminal."""
 
+import logging
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from dea._base.text import printable
 
 
 def complain(error: Exception | str) -> None:
     print(f"dea: {printable(message_of(error))}", file=sys.stderr)
+
+
+@contextmanager
+def notes_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Pass on what the library logs, such as its guesses about a file."""
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            listener(record.getMessage())
+
+    log, handler = logging.getLogger("dea"), Handler()
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 def message_of(error: Exception | str) -> str:
@@ -19,6 +37,11 @@ def message_of(error: Exception | str) -> str:
 
 def number(value: float) -> str:
     return f"{value:.10g}"
+
+
+def formula(terms: Mapping[str, float]) -> str:
+    parts = (name if own == 1 else f"{number(own)} * {name}" for name, own in terms.items())
+    return printable(" + ".join(parts))
 
 
 def percent(fraction: float | None) -> str:

@@ -10,6 +10,8 @@ import numpy as np
 from dea._base.atomic import replacing
 from dea._base.documents import of_kind, parse_json, stamp
 from dea._formats.configs import config_from_dict, config_to_dict
+from dea._formats.problem_json import version_for
+from dea._problem.goal import terms_of
 from dea._problem.problem import Problem, spec_of
 from dea._search.search import Search
 
@@ -18,7 +20,10 @@ _PLAIN = ("seed", "max_evaluations", "time_limit", "seconds")
 
 def save_checkpoint(path: Path, search: Search) -> None:
     state = search.__getstate__()
-    header = stamp("checkpoint") | {name: state[name] for name in _PLAIN}
+    if callable(terms := state["objective"]):
+        raise ValueError(f"{path}: a checkpoint cannot hold a function; pickle the search instead")
+    header = stamp("checkpoint", version_for(state["problem"], terms))
+    header |= {name: state[name] for name in _PLAIN} | ({"objective": terms} if terms else {})
     header |= {
         "problem": spec_of(state["problem"]).fingerprint,
         "config": config_to_dict(state["config"]),
@@ -31,16 +36,21 @@ def save_checkpoint(path: Path, search: Search) -> None:
         np.savez(file, **arrays)
 
 
+def saved_objective(path: Path) -> dict[str, float]:
+    """Known before the problem is read, since it decides which of its columns count."""
+    return _objective(path, _header(path, _arrays(path))) or terms_of(None)
+
+
 def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
     """Resume a search, with any `changes` to its workers and limits."""
     arrays = _arrays(path)
-    header = of_kind(path, parse_json(path, arrays["header"].tobytes()), "checkpoint")
+    header = _header(path, arrays)
     if header.get("problem") != spec_of(problem).fingerprint:
         raise ValueError(
             f"{path}: this checkpoint is from another problem, or other machines, "
-            f"capacities or budgets; name a new file"
+            f"capacities, budgets or calendar; name a new file"
         )
-    search = Search.__new__(Search)
+    search, objective = Search.__new__(Search), _objective(path, header)
     try:
         islands: dict[str, dict[str, Any]] = {}
         for key, array in arrays.items():
@@ -52,7 +62,7 @@ def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
             "islands": [islands[str(index)] for index in range(header["islands"])],
             "workers": 1,
             "given": None,
-            "objective": None,
+            "objective": objective,
         }
         search.__setstate__(state)
         search.result()
@@ -62,6 +72,17 @@ def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
         raise ValueError(f"{path}: its {header['islands']} islands need an evaluation each")
     search.__setstate__(state | changes)
     return search
+
+
+def _header(path: Path, arrays: dict[str, Any]) -> dict[str, Any]:
+    return of_kind(path, parse_json(path, arrays["header"].tobytes()), "checkpoint")
+
+
+def _objective(path: Path, header: dict[str, Any]) -> dict[str, float] | None:
+    try:
+        return terms_of(header["objective"]) if "objective" in header else None
+    except (ValueError, TypeError) as error:
+        raise _damaged(path, error) from None
 
 
 def _arrays(path: Path) -> dict[str, Any]:

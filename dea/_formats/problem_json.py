@@ -4,25 +4,53 @@ from pathlib import Path
 from typing import Any
 
 from dea._base.documents import of_kind, stamp
-from dea._problem.problem import Problem
+from dea._base.validate import real
+from dea._problem.dates import DEFAULTS
+from dea._problem.kinds import ALL_MACHINES
+from dea._problem.problem import Problem, spec_of
 
 _KEYS = {"format", "version", "machines", "capacity", "budget", "tasks"}
-_TASK_KEYS = {"name", "durations", "demands", "labels", "after"}
+_KEYS |= {"calendar", "calendar_every", "unlimited"}
+_TASK_KEYS = {"name", "durations", "demands", "labels", "after", "lags", "machine", *DEFAULTS}
+
+
+def version_for(problem: Problem, terms: object = None) -> int:
+    """The version of any file that holds this problem, or a search under this objective."""
+    return 2 if terms or spec_of(problem).additions else 1
 
 
 def problem_to_dict(problem: Problem) -> dict[str, Any]:
-    names, demands, tasks = problem.names, problem.demands, []
+    spec, demands, kinds, tasks = spec_of(problem), problem.demands, problem.machine, []
+    names, lags = spec.names, spec.links.lags
     for index, durations in enumerate(problem.durations):
+        after = problem.after[index]
         task = {
             "name": names[index],
             "durations": durations.tolist(),
             "demands": {name: table[index].tolist() for name, table in demands.items()},
             "labels": problem.labels and list(problem.labels[index]),
-            "after": [names[earlier] for earlier in problem.after[index]],
+            "machine": list(kinds[index]) if kinds and any(kinds[index]) else None,
+            "after": [names[earlier] for earlier in after],
+            "lags": {names[own]: lags[own, index] for own in after if (own, index) in lags},
         }
-        tasks.append({key: value for key, value in task.items() if value})
-    limits = {"machines": problem.machines, "capacity": problem.capacity, "budget": problem.budget}
-    return stamp("problem") | limits | {"tasks": tasks}
+        dates = {key: float(column[index]) for key, column in spec.dates.stated.items()}
+        tasks.append(
+            {key: value for key, value in task.items() if value}
+            | {key: value for key, value in dates.items() if value != DEFAULTS[key]}
+        )
+    in_all = {ALL_MACHINES: spec.machines} if spec.machines else {}
+    limits: dict[str, Any] = {
+        "machines": problem.kinds | in_all if kinds else spec.machines,
+        "capacity": problem.capacity,
+        "budget": problem.budget,
+    }
+    more = {
+        "calendar": problem.calendar,
+        "calendar_every": spec.period,
+        "unlimited": spec.unlimited,
+    }
+    limits |= {key: value for key, value in more.items() if value}
+    return stamp("problem", version_for(problem)) | limits | {"tasks": tasks}
 
 
 def parse_problem(path: Path, document: Any) -> dict[str, Any]:
@@ -35,15 +63,9 @@ def parse_problem(path: Path, document: Any) -> dict[str, Any]:
     for number, task in enumerate(tasks, 1):
         if not isinstance(task, dict) or not isinstance(task.get("name"), str):
             raise ValueError(f'{path}: task {number} must be an object with a "name" in quotes')
-        where = f"task {task['name']!r}"
-        _check_keys(path, where, task, _TASK_KEYS)
-        for key in ("durations", "labels", "after"):
-            task[key] = _field(path, where, task, key, list)
-        task["demands"] = _field(path, where, task, "demands", dict)
-        if not all(isinstance(name, str) for name in task["after"]):
-            raise ValueError(f'{path}: {where}: "after" must hold names, in quotes')
+        _check_task(path, task)
     resources = dict.fromkeys(name for task in tasks for name in task["demands"])
-    labelled = any(task["labels"] for task in tasks)
+    labelled, kinds = (any(task[key] for task in tasks) for key in ("labels", "machine"))
     return {
         "durations": [task["durations"] for task in tasks],
         "demands": {
@@ -56,7 +78,28 @@ def parse_problem(path: Path, document: Any) -> dict[str, Any]:
         "after": [task["after"] for task in tasks],
         "names": [task["name"] for task in tasks],
         "labels": [t["labels"] or [""] * len(t["durations"]) for t in tasks] if labelled else None,
+        "machine": [t["machine"] or [None] * len(t["durations"]) for t in tasks] if kinds else None,
+        "lag": {(name, t["name"]): lag for t in tasks for name, lag in t["lags"].items()},
+        "calendar": _field(path, "the problem", document, "calendar", dict),
+        "calendar_every": document.get("calendar_every"),
+        "unlimited": _field(path, "the problem", document, "unlimited", list),
+        **{key: [task.get(key) for task in tasks] for key in DEFAULTS},
     }
+
+
+def _check_task(path: Path, task: dict[str, Any]) -> None:
+    """Also fill in the lists and objects that the task leaves out."""
+    where = f"task {task['name']!r}"
+    _check_keys(path, where, task, _TASK_KEYS)
+    for key in ("durations", "labels", "after", "machine"):
+        task[key] = _field(path, where, task, key, list)
+    for key in ("demands", "lags"):
+        task[key] = _field(path, where, task, key, dict)
+    if not all(isinstance(name, str) for name in task["after"]):
+        raise ValueError(f'{path}: {where}: "after" must hold names, in quotes')
+    for key in DEFAULTS:
+        if task.get(key) is not None:
+            real(f'{path}: {where}: "{key}"', task[key])
 
 
 def _check_keys(path: Path, where: str, found: dict[str, Any], known: set[str]) -> None:

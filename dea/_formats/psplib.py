@@ -30,6 +30,7 @@ def parse_psplib(path: Path, text: str) -> dict[str, Any]:
         "capacity": {n: limit for n, limit in zip(names, limits, strict=True) if n[0] == "R"},
         "budget": {n: limit for n, limit in zip(names, limits, strict=True) if n[0] == "N"},
         "after": after,
+        "release": header["release"],
     }
 
 
@@ -83,11 +84,11 @@ def _squeezed(text: str) -> str:
 
 def _header(lines: _Lines) -> dict[str, int]:
     limits = {"jobs": MAX_TASKS, "projects": 1} | dict.fromkeys(KINDS.values(), MAX_RESOURCES)
-    counts = {"doubly constrained": 0}
+    counts = {"doubly constrained": 0, "release": 0}
     while not _squeezed(line := lines.take("'PRECEDENCE RELATIONS'")).startswith("precedence"):
         key, _, value = line.lstrip("- \t").casefold().partition(":")
         if key.startswith("pronr") and "jobs" in counts:
-            _check_project_line(lines, counts["jobs"])
+            counts["release"] = _release_date(lines, counts["jobs"])
         for name in filter(key.startswith, limits):
             most = 0 if name == KINDS["D"] else limits[name]
             if not (count := re.match(r"\s*([0-9]{1,9})(\s|$)", value)) or int(count[1]) > most:
@@ -99,12 +100,11 @@ def _header(lines: _Lines) -> dict[str, int]:
     return counts
 
 
-def _check_project_line(lines: _Lines, jobs: int) -> None:
+def _release_date(lines: _Lines, jobs: int) -> int:
     _, real_jobs, release, *_ = lines.numbers("the project information", 6)
     if real_jobs not in (jobs - 2, jobs):
         raise lines.error(f"{real_jobs} jobs and two dummies are not the {jobs} counted above")
-    if release:
-        raise lines.error("a release date other than 0 is not supported")
+    return release
 
 
 def _precedence(lines: _Lines, jobs: int) -> tuple[list[int], list[list[int]]]:

@@ -9,11 +9,12 @@ from typing import Any, get_args
 import numpy as np
 
 from dea._base.atomic import write_text
-from dea._base.documents import content_of, of_kind, parse_json
+from dea._base.documents import content_of, of_kind, parse_json, stamp
 from dea._base.validate import one_of, real, whole
-from dea._formats.problem_json import parse_problem, problem_to_dict
+from dea._formats.problem_json import parse_problem, problem_to_dict, version_for
 from dea._formats.schedules import from_rows, schedule_to_csv
 from dea._problem.check import check
+from dea._problem.goal import terms_of
 from dea._problem.problem import Problem
 from dea._problem.schedule import complete
 from dea._search.history import History
@@ -40,18 +41,22 @@ def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
         if path.suffix.lower() == ".csv":
             write_text(path, schedule_to_csv(item.problem, item.schedule))
         else:
-            write_text(path, _laid_out(_result_to_dict(item)) + "\n")
+            write_text(path, _laid_out(_with_history_and_problem(item)) + "\n")
     else:
         raise TypeError(f"write takes a dea.Problem or a dea.Result, not {type(item).__name__}")
 
 
-def _result_to_dict(result: Result) -> dict[str, Any]:
+def result_to_dict(result: Result) -> dict[str, Any]:
+    return result.to_dict() | stamp("result", version_for(result.problem, result.terms))
+
+
+def _with_history_and_problem(result: Result) -> dict[str, Any]:
     # JSON has no infinity, which stands where nothing was within budget yet.
     history = {
         name: [None if value == math.inf else value for value in column.tolist()]
         for name, column in vars(result.history).items()
     }
-    return result.to_dict() | {"history": history, "problem": problem_to_dict(result.problem)}
+    return result_to_dict(result) | {"history": history, "problem": problem_to_dict(result.problem)}
 
 
 def _laid_out(value: Any, indent: str = "") -> str:
@@ -86,29 +91,37 @@ def read_result(path: str | os.PathLike[str], problem: Problem | None = None) ->
 def _result_from_dict(stored: dict[str, Any], problem: Problem) -> Result:
     one_of("status", stored["status"], get_args(Status))
     schedule = makespan = None
+    bound, objective, cause = stored["lower_bound"], stored["objective"], stored.get("cause")
+    terms = None if stored.get("terms") is None else terms_of(stored["terms"])
     if stored["status"] in ("optimal", "feasible"):
         schedule = from_rows(problem, stored["schedule"])
         makespan = check(problem, schedule)
         if not math.isclose(makespan, stored["makespan"]):
             raise ValueError(f"the schedule ends at {makespan}, not at {stored['makespan']}")
-        if schedule.finish is None:
+        if terms is not None:
+            value = check(problem, schedule, terms)
+            if objective is None or not math.isclose(value, objective):
+                raise ValueError(f"the schedule's objective is {value}, not {objective}")
+        if schedule.finish is None or (problem.kinds and schedule.machine is None):
             schedule = complete(problem, schedule.start, schedule.mode)
     history = stored.get("history") or dict.fromkeys(_HISTORY, ())
     columns = {
         name: np.array([math.inf if value is None else value for value in history[name]], dtype)
         for name, dtype in _HISTORY.items()
     }
-    bound, objective = stored["lower_bound"], stored["objective"]
     return Result(
         status=stored["status"],
         makespan=makespan,
         lower_bound=None if bound is None else real("lower_bound", bound),
         objective=None if objective is None else float(objective),
+        terms=terms,
         evaluations=whole("evaluations", stored["evaluations"], 0),
         seconds=real("seconds", stored["seconds"]),
         seed=whole("seed", stored["seed"], 0),
         islands=whole("islands", stored["islands"], 1),
         over_budget=tuple(stored["over_budget"]),
+        late=tuple(stored.get("late", ())),
+        cause=None if cause is None else str(cause),
         schedule=schedule,
         history=History(**columns),
         problem=problem,

@@ -1,5 +1,6 @@
 """Schedules in files, matched to a problem by task name."""
 
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,18 +13,20 @@ from dea._formats.encoding import text_of
 from dea._formats.sheet import Sheet, fold, trimmed
 from dea._formats.tables import Hints, read_sheet
 from dea._problem.check import InvalidSchedule
+from dea._problem.kinds import NO_MACHINE
 from dea._problem.problem import Problem
 from dea._problem.schedule import Schedule, to_rows
 
-COLUMNS = ("task", "mode", "machine", "start", "finish")
+COLUMNS = ("task", "mode", "machine", "machine_name", "start", "finish")
 
 
 def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
     """The rows of `to_rows`, with each mode's label and amounts."""
+    columns = [name for name in COLUMNS if problem.kinds or name != "machine_name"]
     extras: list[tuple[str, Any]] = [("label", problem.labels)] if problem.labels else []
     for name, amounts in problem.demands.items():
-        extras.append((f"{name} used" if fold(name) in (*COLUMNS, "label") else name, amounts))
-    rows = [[*COLUMNS, *(name for name, _ in extras)]]
+        extras.append((f"{name} used" if fold(name) in (*columns, "label") else name, amounts))
+    rows = [[*columns, *(name for name, _ in extras)]]
     for task, row in enumerate([] if schedule is None else to_rows(problem, schedule)):
         rows.append([*row.values(), *(table[task][row["mode"] - 1] for _, table in extras)])
     text = csv_text((map(_cell, row) for row in rows), "\r\n")
@@ -58,12 +61,17 @@ def _table_rows(sheet: Sheet, problem: Problem) -> list[dict[str, Any]]:
     for name in ("machine", "finish"):
         if (column := sheet.find(name)) is not None and any(sheet.texts(column)):
             columns[name] = column
-    values = sheet.numbers(list(columns.values()), sys.float_info.max)
+    optional = [columns["machine"]] if problem.kinds and "machine" in columns else []
+    found = sheet.numbers(list(columns.values()), sys.float_info.max, optional)
+    values = {
+        name: [None if math.isnan(value) else value for value in found[column].tolist()]
+        for name, column in columns.items()
+    }
     # Reading trims and composes text, which a name from Python or JSON may not survive.
     known = {trimmed(normalize("NFC", guarded(name))): name for name in problem.names}
     return [
         {"task": known.get(cell, unguarded(cell))}
-        | {name: values[column][row] for name, column in columns.items()}
+        | {name: own[row] for name, own in values.items()}
         for row, cell in enumerate(sheet.texts(sheet.column("task")))
     ]
 
@@ -88,6 +96,8 @@ def from_rows(problem: Problem, rows: object) -> Schedule:
         values = [row_of[name].get(key) for name in problem.names]
         if optional and all(value is None for value in values):
             return None
+        if key == "machine" and problem.kinds:
+            values = [NO_MACHINE + counted_from if own is None else own for own in values]
         if None in values:
             raise ValueError(f"task {problem.names[values.index(None)]!r} has no {key}")
         return numbers(key, values) - counted_from

@@ -1,7 +1,8 @@
 """A table of text under named columns, whose errors say where the fault is."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,6 +71,16 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
+    def unused(self, used: Container[int]) -> dict[int, str]:
+        """The other columns that hold anything, and what to call each."""
+        width = max(map(len, self.rows))
+        headers = [*self.headers, *[""] * width]
+        return {
+            column: headers[column] or f"number {column + 1}, without a header"
+            for column in range(width)
+            if column not in used and any(self.texts(column))
+        }
+
     def refuse_formulas(self, columns: Iterable[int]) -> None:
         for column in columns:
             for row, text in enumerate(self.texts(column)):
@@ -78,12 +89,21 @@ class Sheet:
                     raise self.error(what, row, column)
 
     def has_numbers(self, column: int) -> bool:
-        return any(map(readings, self.texts(column)))
+        return any(map(readings, filter(None, self.texts(column))))
 
-    def numbers(self, columns: Sequence[int], most: float = LARGEST_VALUE) -> dict[int, Reals]:
-        """Read columns together, since one may show how the others write their decimals."""
+    def numbers(
+        self, columns: Sequence[int], most: float = LARGEST_VALUE, optional: Container[int] = ()
+    ) -> dict[int, Reals]:
+        """Read columns together, since one may show how the others write their decimals.
+
+        An empty cell is NaN in an `optional` column.
+        """
         self.refuse_formulas(columns)
         texts = {column: self.texts(column) for column in columns}
+        for column, cells in texts.items():
+            if column not in optional and "" in cells:
+                what = "the cell is empty; fill it in, with 0 if that is meant"
+                raise self.error(what, cells.index(""), column)
         values = self._plain_numbers(texts)
         if values is None:
             distinct = {text for own in texts.values() for text in own}
@@ -95,24 +115,30 @@ class Sheet:
                 for column, own in texts.items()
             }
         for column, own in values.items():
-            for row in np.flatnonzero(~((own >= 0) & (own <= most))).tolist():
+            for row in np.flatnonzero((own < 0) | (own > most)).tolist():
                 what = f"{texts[column][row]!r} must be from 0 to {most:g}"
                 raise self.error(what, row, column)
         return values
+
+    def number(self, text: str, row: int, column: int) -> float:
+        """Read a number that is only a part of its cell."""
+        return self._number(text, Convention((), self.usual_decimal), row, column)
 
     def _plain_numbers(self, texts: dict[int, list[str]]) -> dict[int, Reals] | None:
         """The quick way, for a file in which nothing can be in doubt."""
         plain = not any(_NOT_PLAIN.search("".join(own)) for own in texts.values())
         if plain and (self.decimal or self.usual_decimal) == ".":
             with suppress(ValueError):
-                return {column: np.array([*map(float, own)]) for column, own in texts.items()}
+                return {
+                    column: np.array([float(text or "nan") for text in own])
+                    for column, own in texts.items()
+                }
         return None
 
     def _number(self, text: str, convention: Convention, row: int, column: int) -> float:
-        found = readings(text)
         if not text:
-            raise self.error("the cell is empty; fill it in, with 0 if that is meant", row, column)
-        if not found:
+            return math.nan
+        if not (found := readings(text)):
             raise self.error(f"{text[:40]!r} is not a number; write digits only", row, column)
         if self.decimal:
             if self.decimal not in found:

@@ -42,6 +42,8 @@ def parse_workbook(
                     break
         if not tables:
             raise no_header(path, required)
+        if len(tables) > 1 and "task" not in required:
+            raise ValueError(f"{path}: the sheets {[*tables]} have {required[0]!r}; keep only one")
         if len(tables) > 1:
             raise ValueError(f"{path}: the sheets {[*tables]} hold tasks; choose one with --sheet")
         return Sheet.of(path, tables.popitem()[1])

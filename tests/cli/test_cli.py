@@ -21,7 +21,7 @@ def test_json_is_the_result_and_check_reads_it(cli, tmp_path):
     )
     problem = dea.read(EXAMPLE, machines=3, capacity=24)
     result = dea.solve(problem, seed=1, max_evaluations=5000, config=dea.Config.paper())
-    assert document | {"seconds": 0} == result.to_dict() | {"seconds": 0}
+    assert document | {"seconds": 0} == result.to_dict() | {"seconds": 0, "notes": []}
     assert [row["mode"] - 1 for row in document["schedule"]] == result.schedule.mode.tolist()
     path = tmp_path / "result.json"
     path.write_text(json.dumps(document), "utf-8")

@@ -26,7 +26,7 @@ def path(tmp_path):
 
 
 def test_a_resumed_run_equals_an_unbroken_one(cli, path):
-    expected = dea.solve(PROBLEM, **OPTIONS).to_dict() | {"seconds": 0}
+    expected = dea.solve(PROBLEM, **OPTIONS).to_dict() | {"seconds": 0, "notes": []}
     for _ in range(2):
         output = cli(*SOLVE, "--checkpoint", path, "--workers", 1)[1]
         assert json.loads(output) | {"seconds": 0} == expected
