@@ -6,32 +6,41 @@ from typing import Literal, type_check_only
 from numpy.typing import ArrayLike
 
 from dea._base.arrays import Genes, Integers, Reals
+from dea._model.dated import Dated
 from dea._model.model import Model
 from dea._model.project import Project as ProjectModel
+from dea._parts.queues import Queues
 
 def vector_path() -> Literal["avx2", "portable"]: ...
 def kernels() -> Kernels: ...
 
 @type_check_only
 class Kernels:
+    Agenda: type[Agenda]
     BulkDecoder: type[BulkDecoder]
     CloneFinder: type[CloneFinder]
+    DatedDecoder: type[DatedDecoder]
+    Dates: type[Dates]
+    Dispatcher: type[Dispatcher]
     Engine: type[Engine]
     FittingDecoder: type[FittingDecoder]
     HeapDecoder: type[HeapDecoder]
     HeapFittingDecoder: type[HeapFittingDecoder]
     Meter: type[Meter]
     Modes: type[Modes]
-    Project: type[Project]
     ObjectiveDecoder: type[ObjectiveDecoder]
     Packer: type[Packer]
+    Project: type[Project]
     ProjectWalk: type[ProjectWalk]
+    QueueAnnealer: type[QueueAnnealer]
     Random: type[Random]
     Relaxation: type[Relaxation]
     Repair: type[Repair]
     SerialDecoder: type[SerialDecoder]
     ShareTable: type[ShareTable]
     Stations: type[Stations]
+    SweepAnnealer: type[SweepAnnealer]
+    Thrift: type[Thrift]
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
@@ -113,6 +122,7 @@ class HeapFittingDecoder(Decoder):
 
 @type_check_only
 class Improver:
+    work: int
     steps: int
     temperature: float
     good_enough: float
@@ -196,6 +206,43 @@ class Relaxation:
 @type_check_only
 class ProjectWalk(Improver):
     def __init__(self, decoder: Decoder, price: Reals) -> None: ...
+
+@type_check_only
+class Dates:
+    def __init__(self, project: Project, model: Dated) -> None: ...
+
+@type_check_only
+class Agenda:
+    def __init__(self, dates: Dates) -> None: ...
+    def alone(self, order: Genes) -> ArrayLike: ...
+
+@type_check_only
+class DatedDecoder(Decoder):
+    def __init__(self, dates: Dates, repair: Repair | None) -> None: ...
+
+@type_check_only
+class Dispatcher:
+    def __init__(self, dates: Dates) -> None: ...
+    def dispatch(self, priority: Reals, price: Reals, haste: float) -> ArrayLike: ...
+
+@type_check_only
+class Annealer(Improver):
+    def anneal(
+        self, rows: Genes, moves: int, share: float, random: Random, meter: Meter
+    ) -> Genes: ...
+
+@type_check_only
+class SweepAnnealer(Annealer):
+    def __init__(self, decoder: Decoder, loads: Reals, price: Reals) -> None: ...
+
+@type_check_only
+class QueueAnnealer(Annealer):
+    def __init__(self, decoder: Decoder, queues: Queues) -> None: ...
+
+@type_check_only
+class Thrift:
+    def __init__(self, dates: Dates, row_of: Genes, start: Reals) -> None: ...
+    def save(self) -> None: ...
 
 @type_check_only
 class Recorder:

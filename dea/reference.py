@@ -18,6 +18,7 @@ import numpy as np
 from dea._base.validate import MAX_EVALUATIONS, instance_of
 from dea._model.bounds import lower_bound, plain_bound
 from dea._model.budgets import OVER_BUDGET
+from dea._model.dated import is_dated
 from dea._model.model import Model, model_of
 from dea._model.project import Project, is_project, project_of
 from dea._policy.adaptive import AdaptivePolicy
@@ -25,9 +26,11 @@ from dea._policy.config import Config, adds_to_paper, sizes_of
 from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
 from dea._policy.paper import PAPER_BUDGET, PaperPolicy
 from dea._policy.plan import Statistics
+from dea._problem.goal import MAKESPAN
 from dea._problem.problem import Problem, spec_of
 from dea._search.history import merged_history
-from dea._search.result import Result, outcome
+from dea._search.outcome import Outcome
+from dea._search.result import Result
 
 __all__ = ["solve"]
 
@@ -243,11 +246,16 @@ def solve(
     instance_of("config", config, Config)
     if adds_to_paper(config) or config.islands != 1 or config.policy is not None:
         raise ValueError("the reference runs only the paper's algorithm: use Config.paper()")
+    if is_dated(spec := spec_of(problem), MAKESPAN) or spec.unlimited:
+        raise ValueError(
+            "the reference knows only the makespan, without releases, deadlines, lags, kinds or "
+            "calendars: use dea.solve with Config.paper()"
+        )
     seed = checked_seed(seed)
     limits = checked_limits(max_evaluations, time_limit).or_budget(PAPER_BUDGET)
     model: Model
     operators: _Operators
-    if is_project(spec := spec_of(problem)):
+    if is_project(spec):
         model = project_of(spec)
         operators, bound = _ProjectOperators(model, config, Random(seed).random), plain_bound(model)
     else:
@@ -256,7 +264,7 @@ def solve(
     best, history = _evolve(operators, limits, began + (limits.time_limit or math.inf))
     rows = (model.first[:-1] + best.modes)[best.order]
     return Result(
-        **outcome(problem, model, bound, rows, np.array(best.starts)),
+        **Outcome(problem, model, bound).of_list(rows, np.array(best.starts)),
         evaluations=int(history[-1][0]),
         seed=seed,
         history=merged_history([np.array(history)]),

@@ -64,3 +64,9 @@ def offsets(counts: NDArray[Any]) -> Integers:
     first = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=first[1:])
     return first
+
+
+def distinct(values: Reals) -> Reals:
+    # np.unique would import numpy.ma, which takes longer than a small solve.
+    values = np.sort(values)
+    return np.asarray(values[np.append(True, values[1:] > values[:-1])])

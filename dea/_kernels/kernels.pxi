@@ -7,7 +7,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
-from libc.math cimport INFINITY, fabs, log, pow, sqrt
+from libc.math cimport INFINITY, fabs, floor, log, pow, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove, memset
 
@@ -20,6 +20,7 @@ include "simd/lanes.pxi"
 
 include "common/buffers.pxi"
 include "common/heap.pxi"
+include "common/sorting.pxi"
 include "common/random.pxi"
 include "common/meter.pxi"
 include "common/modes.pxi"
@@ -48,7 +49,19 @@ include "machines/packing.pxi"
 include "projects/project.pxi"
 include "projects/ledger.pxi"
 include "projects/timetable.pxi"
+include "projects/ordering.pxi"
 include "projects/serial_decoder.pxi"
 include "projects/relaxation.pxi"
 include "projects/moves.pxi"
 include "projects/walk.pxi"
+
+include "dated/calendar.pxi"
+include "dated/dates.pxi"
+include "dated/agenda.pxi"
+include "dated/decoder.pxi"
+include "dated/dispatch.pxi"
+include "dated/annealer.pxi"
+include "dated/moves.pxi"
+include "dated/sweeps.pxi"
+include "dated/queues.pxi"
+include "dated/thrift.pxi"

@@ -95,8 +95,8 @@ def model_of(spec: Spec) -> Model:
     model, rows = bare_model(spec)
     for resource, limit in spec.capacity.items():
         held = np.where(model.duration > 0, spec.table.demand[resource][rows], 0)
-        amount, capacity = to_units(held, limit)
-        model = replace(model, amount=amount, capacity=capacity)
+        amount, [capacity] = to_units(held, np.array([limit]))
+        model = replace(model, amount=amount, capacity=float(capacity))
     if ((model.amount[1:] > model.amount[:-1]) | (model.task_of[1:] > model.task_of[:-1])).all():
         return model
     return model.only(np.lexsort((model.duration, model.amount, model.task_of)))

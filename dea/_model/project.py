@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dea._base.arrays import Integers, Reals
 from dea._model.model import Model, bare_model
 from dea._model.units import EXACT_BITS, to_ticks, to_units
+from dea._problem.kinds import ALL_MACHINES
 from dea._problem.links import Links
 from dea._problem.spec import Spec
 
@@ -22,7 +23,7 @@ class Project(Model):
     """A model whose `amount` is a mode's parts of all capacities and budgets, summed.
 
     `need` and `cost` have a column for each shared resource and budget, in exact
-    units. The machines are one more shared resource.
+    units. The machines, and each kind of them, are more shared resources.
     """
 
     links: Links
@@ -62,6 +63,18 @@ class Project(Model):
     def only(self, rows: Integers) -> Self:
         return replace(super().only(rows), need=self.need[rows], cost=self.cost[rows])
 
+    @property
+    def takes(self) -> Reals:
+        """All that each mode takes, of which less is never worse: quantities × rows."""
+        return np.vstack((self.duration, self.need.T, self.cost.T))
+
+    @property
+    def least_capacities(self) -> Reals:
+        return self.capacities
+
+    def with_resources(self, kept: NDArray[np.bool_]) -> Self:
+        return replace(self, need=self.need[:, kept], capacities=self.capacities[kept])
+
     def with_budgets(self, kept: NDArray[np.bool_]) -> Self:
         names = tuple(name for name, keep in zip(self.budget_names, kept, strict=True) if keep)
         return replace(
@@ -69,21 +82,37 @@ class Project(Model):
         )
 
 
+_Project = TypeVar("_Project", bound=Project)
+
+
 def is_project(spec: Spec) -> bool:
     return any(spec.links.predecessors) or bool(spec.budget) or len(spec.capacity) > 1
 
 
 def project_of(spec: Spec) -> Project:
+    return project_over(spec, np.zeros(1))[0]
+
+
+def project_over(spec: Spec, steps: Reals) -> tuple[Project, Reals]:
+    """The project, and its limits from each of the times at which the calendar has a step."""
     bare, rows = bare_model(spec)
     table, duration = spec.table, bare.duration
-    shared = [(table.demand[name][rows], limit) for name, limit in spec.capacity.items()]
+    shared = [(name, table.demand[name][rows], limit) for name, limit in spec.capacity.items()]
     if spec.machines is not None:
-        shared.append((np.ones(len(rows)), bare.machine_limit))
-    need, capacities = _in_units(
-        [(use * (duration > 0), limit) for use, limit in shared], len(rows)
-    )
-    spending = [(table.demand[name][rows], limit) for name, limit in spec.budget.items()]
-    cost, budgets = _in_units(spending, len(rows))
+        shared.append((ALL_MACHINES, np.ones(len(rows)), bare.machine_limit))
+    if spec.kinds is not None:
+        kind_of, counts = spec.kinds.of_row[rows], spec.kinds.counts.items()
+        shared += [(name, kind_of == kind, count) for kind, (name, count) in enumerate(counts)]
+
+    def limit_of(name: str, peak: float) -> Reals:
+        own = spec.calendar.get(name)
+        return np.full(len(steps), float(peak)) if own is None else np.minimum(own.at(steps), peak)
+
+    held = [(use * (duration > 0), limit_of(name, peak)) for name, use, peak in shared]
+    need, limits = _in_units(held, len(rows), len(steps))
+    spent = [(table.demand[name][rows], np.array([limit])) for name, limit in spec.budget.items()]
+    cost, [budgets] = _in_units(spent, len(rows), 1)
+    capacities = limits.max(axis=0)
     parts = np.hstack((need / np.maximum(capacities, 1), cost / np.maximum(budgets, 1)))
     amount = parts.sum(axis=1)
     unranked = Project(
@@ -95,20 +124,20 @@ def project_of(spec: Spec) -> Project:
         budgets=budgets,
         budget_names=tuple(spec.budget),
     )
-    return unranked.only(np.lexsort((*parts.T, duration, amount, bare.task_of)))
+    return unranked.only(np.lexsort((*parts.T, duration, amount, bare.task_of))), limits
 
 
-def _in_units(columns: list[tuple[Reals, float]], rows: int) -> tuple[Reals, Reals]:
-    table, limits = np.empty((rows, len(columns))), np.empty(len(columns))
+def _in_units(columns: list[tuple[Any, Reals]], rows: int, steps: int) -> tuple[Reals, Reals]:
+    table, limits = np.empty((rows, len(columns))), np.empty((steps, len(columns)))
     for index, (amounts, limit) in enumerate(columns):
-        fits = amounts <= limit
-        table[:, index], limits[index] = to_units(amounts * fits, limit)
-        table[~fits, index] = limits[index] + 1
+        fits = amounts <= limit.max()
+        table[:, index], limits[:, index] = to_units(np.where(fits, amounts, 0.0), limit)
+        table[~fits, index] = limits[:, index].max() + 1
     return table, limits
 
 
-def reduced_project(project: Project) -> Project:
-    """Drop what no least makespan needs, until nothing more can go (Sprecher et al., 1997)."""
+def reduced_project(project: _Project) -> _Project:
+    """Drop what no best schedule needs, until nothing more can go (Sprecher et al., 1997)."""
     while True:
         project = _without_idle_resources(project)
         kept = _affordable(project) & ~_dominated(project)
@@ -118,9 +147,9 @@ def reduced_project(project: Project) -> Project:
         project = project.only(np.flatnonzero(kept))
 
 
-def _without_idle_resources(project: Project) -> Project:
-    busy = project.most(project.need).sum(axis=0) > project.capacities
-    project = replace(project, need=project.need[:, busy], capacities=project.capacities[busy])
+def _without_idle_resources(project: _Project) -> _Project:
+    busy = project.most(project.need).sum(axis=0) > project.least_capacities
+    project = project.with_resources(busy)
     return project.with_budgets(project.most(project.cost).sum(axis=0) > project.budgets)
 
 
@@ -130,7 +159,7 @@ def _affordable(project: Project) -> NDArray[np.bool_]:
 
 def _dominated(project: Project) -> NDArray[np.bool_]:
     """Which modes take no less of anything than another. Of equal ones, the first stays."""
-    table = np.vstack((project.duration, project.need.T, project.cost.T))
+    table = project.takes
     dominated = np.zeros(len(project.duration), bool)
     for apart in range(1, min(np.diff(project.first).max(), 2 + MOST_COMPARISONS // table.size)):
         same_task = project.task_of[apart:] == project.task_of[:-apart]

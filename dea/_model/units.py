@@ -30,18 +30,19 @@ def decimal_grid(values: Reals) -> tuple[Integers, int] | None:
     return None
 
 
-def to_units(amounts: Reals, limit: float) -> tuple[Reals, float]:
-    """Rescale amounts that are at most `limit`, and the limit itself.
+def to_units(amounts: Reals, limits: Reals) -> tuple[Reals, Reals]:
+    """Rescale amounts that are at most the highest of `limits`, and the limits themselves.
 
     Short decimals such as 0.1 are taken as written. Others, such as 1/6, were
-    rounded on their way in, so their sums may pass the limit in the last bits.
+    rounded on their way in, so their sums may pass a limit in the last bits.
     """
-    if grid := decimal_grid(np.concatenate(([limit], amounts))):
+    count = len(limits)
+    if grid := decimal_grid(np.concatenate((limits, amounts))):
         whole = grid[0]
-        unit = int(np.gcd.reduce(whole[1:])) or 1
-        return (whole[1:] // unit).astype(np.float64), float(whole[0] // unit)
-    shift = EXACT_BITS - math.frexp(limit)[1]
-    return np.floor(np.ldexp(amounts, shift)), math.floor(math.ldexp(limit, shift)) + 1.0
+        units = (whole // (int(np.gcd.reduce(whole[count:])) or 1)).astype(np.float64)
+        return units[count:], units[:count]
+    shift = EXACT_BITS - math.frexp(limits.max())[1]
+    return np.floor(np.ldexp(amounts, shift)), np.floor(np.ldexp(limits, shift)) + (limits > 0)
 
 
 def common_unit(durations: Reals) -> float | None:
@@ -79,3 +80,17 @@ def to_ticks(durations: Reals, horizon: float, bits: int) -> tuple[Integers, flo
     ticks = np.maximum(np.rint(durations / tick), durations > 0)
     exact = tick.is_integer() and horizon < 2**EXACT_BITS and (ticks * tick == durations).all()
     return ticks.astype(np.int64), tick, bool(exact)
+
+
+def time_scale(times: Reals) -> float:
+    """A factor that makes all of `times` whole, or else 1."""
+    if grid := decimal_grid(times):
+        return float(grid[1])
+    return 1 / (common_unit(times) or 1)
+
+
+def scaled(times: Reals, scale: float) -> Reals:
+    """Multiply, and make whole what only rounding keeps from being so."""
+    product = times * scale
+    with np.errstate(invalid="ignore"):
+        return np.where(_are_whole(product), np.rint(product), product)

@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from dea import _core
 from dea._base.arrays import Integers, Reals, numbers
 from dea._base.validate import LARGEST_VALUE
+from dea._model.causes import Cause
 from dea._parts.parts import Parts
 from dea._policy.adaptive import ObjectivePolicy
 from dea._policy.config import Config
+from dea._problem.spec import Spec
 
 Objective: TypeAlias = Callable[[Reals, Reals, Integers], ArrayLike]
 
@@ -41,9 +43,12 @@ class ObjectiveParts(Parts):
 
     def __init__(self, plain: Parts, objective: Objective) -> None:
         super().__init__(plain.model)
-        self.plain, self.objective, self.too_small = plain, objective, plain.too_small
+        self.plain, self.objective = plain, objective
         # Wide batches spread the cost of a call.
         self.width = min(max(16_384 // plain.model.tasks, 8), 256)
+
+    def obstacle(self, spec: Spec) -> Cause | None:
+        return self.plain.obstacle(spec)
 
     @property
     def bound(self) -> float:

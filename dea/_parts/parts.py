@@ -7,22 +7,28 @@ from abc import ABC, abstractmethod
 
 from dea import _core
 from dea._model.bounds import TOLERANCE
+from dea._model.causes import Cause
 from dea._model.model import Model
 from dea._policy.adaptive import AdaptivePolicy
 from dea._policy.config import Config
+from dea._problem.spec import Spec
 
 
 class Parts(ABC):
     """What all engines for one model share. None of it changes during a search."""
 
     policy = AdaptivePolicy
-    too_small: tuple[str, ...] = ()  # budgets that no choice of modes keeps
+    tolerance = TOLERANCE  # within which a value counts as meeting the bound
 
     def __init__(self, model: Model) -> None:
         self.model, self.kernels = model, _core.kernels()
         self.modes = self.kernels.Modes(model)
         # As many candidates at a time as the cache holds.
         self.width = 32 if model.tasks <= 256 else 8
+
+    def obstacle(self, spec: Spec) -> Cause | None:
+        """A proof that there is no schedule."""
+        return None
 
     @property
     @abstractmethod
@@ -56,7 +62,7 @@ class Parts(ABC):
             config.clone_test == "exact",
         )
         if config.preset != "paper":
-            engine.good_enough = self.bound * (1 + TOLERANCE)
+            engine.good_enough = self.bound * (1 + self.tolerance)
             engine.population.trials_win_ties = self.policy.trials_win_ties
         if config.local_improvement:
             engine.improver = self.improver(decoder)

@@ -1,32 +1,60 @@
 """Picks the model and the parts for a problem, and keeps them for later solves."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from dea import _core
+from dea._model.dated import Dated, dated_of, is_dated
 from dea._model.model import model_of, without_dominated
 from dea._model.project import is_project, project_of, reduced_project
+from dea._parts.dated import DatedParts, dates_of, finish_alone
 from dea._parts.machines import MachineParts
 from dea._parts.parts import Parts
 from dea._parts.projects import ProjectParts
+from dea._parts.thrift import Thrift
+from dea._problem.goal import MAKESPAN, Goal
 from dea._problem.problem import Problem, spec_of
 from dea._problem.spec import Spec
 
-# Parts do not refer back to their spec, so they go when the problem does.
-_PREPARED: WeakKeyDictionary[Spec, dict[object, Parts]] = WeakKeyDictionary()
+# What is prepared does not refer back to its spec, so it goes when the problem does.
+_PREPARED: WeakKeyDictionary[Spec, dict[object, Any]] = WeakKeyDictionary()
+
+_Made = TypeVar("_Made")
 
 
-def parts_of(problem: Problem, *, reduced: bool) -> Parts:
-    """A reduced model lacks the modes and resources that no least makespan needs."""
-    spec, key = spec_of(problem), (reduced, _core.vector_path())
-    prepared = _PREPARED.setdefault(spec, {})
+def parts_of(problem: Problem, goal: Goal = MAKESPAN, *, reduced: bool) -> Parts:
+    """A reduced model lacks the modes and resources that no best schedule needs."""
+    return _once(spec_of(problem), _prepare, goal, reduced)
+
+
+def thrift_of(problem: Problem, goal: Goal) -> Thrift:
+    return _once(spec_of(problem), Thrift, goal)
+
+
+def _once(spec: Spec, make: Callable[..., _Made], *arguments: object) -> _Made:
+    prepared, key = _PREPARED.setdefault(spec, {}), (make, *arguments, _core.vector_path())
     if key not in prepared:
-        prepared[key] = _prepare(spec, reduced)
-    return prepared[key]
+        prepared[key] = make(spec, *arguments)
+    return cast(_Made, prepared[key])
 
 
-def _prepare(spec: Spec, reduced: bool) -> Parts:
+def _prepare(spec: Spec, goal: Goal, reduced: bool) -> Parts:
+    if is_dated(spec, goal):
+        dated = dated_of(spec, goal)
+        if spec.calendar:
+            dated = _without_homeless_modes(dated)
+        return DatedParts(reduced_project(dated) if reduced else dated)
     if is_project(spec):
         project = project_of(spec)
         return ProjectParts(reduced_project(project) if reduced else project)
     model = model_of(spec)
     return MachineParts(without_dominated(model) if reduced else model)
+
+
+def _without_homeless_modes(model: Dated) -> Dated:
+    """A decoder could never place them. A task that has no other is for the proof to report."""
+    fits = finish_alone(model, dates_of(model)) < np.inf
+    return model.only(np.flatnonzero(fits)) if model.most(fits.astype(np.float64)).all() else model

@@ -10,10 +10,12 @@ from dea import _core
 from dea._base.arrays import Reals
 from dea._model.bounds import plain_bound, round_up
 from dea._model.budgets import judge_budgets, spare_parts
+from dea._model.causes import Cause, budgets_at_fault
 from dea._model.project import Project
 from dea._parts.parts import Parts
 from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy
 from dea._policy.config import Config
+from dea._problem.spec import Spec
 
 MOST_ROUNDS = 400
 RELAXATION_WORK = 5_000_000
@@ -28,7 +30,10 @@ class ProjectParts(Parts):
         self.project = self.kernels.Project(self.modes, project)
         self.width = max(1, min(self.width, 8192 // project.tasks))
         self.verdict = judge_budgets(project)
-        self.too_small = self.verdict.too_small
+
+    def obstacle(self, spec: Spec) -> Cause | None:
+        names = self.verdict.too_small
+        return budgets_at_fault(spec, names, proved=True) if names else None
 
     @cached_property
     def plain_bound(self) -> float:
@@ -56,24 +61,21 @@ class ProjectParts(Parts):
 
     @cached_property
     def bound(self) -> float:
-        if self.too_small:
+        if self.verdict.too_small:
             return self.plain_bound
         return round_up(max(self.plain_bound, self.relaxed[0]), self.model.duration)
 
     def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
-        if not repairing:
-            return self.kernels.SerialDecoder(self.project, None)
-        return self._repairing_decoder(np.zeros(len(self.model.duration)), 1)
+        repair = self.repair(np.zeros(len(self.model.duration)), 1) if repairing else None
+        return self.kernels.SerialDecoder(self.project, repair)
 
     def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder:
-        if config.preset == "paper":
-            return self.plain_decoder(repairing=False)
-        return self._repairing_decoder(self.relaxed[1], self.bound)
-
-    def _repairing_decoder(self, price: Reals, bound: float) -> _core.Decoder:
-        fallback = np.array(() if self.verdict.rows is None else self.verdict.rows, np.int32)
-        repair = self.kernels.Repair(self.modes, price, fallback, bound)
+        repair = None if config.preset == "paper" else self.repair(self.relaxed[1], self.bound)
         return self.kernels.SerialDecoder(self.project, repair)
+
+    def repair(self, price: Reals, scale: float) -> _core.Repair:
+        fallback = np.array(() if self.verdict.rows is None else self.verdict.rows, np.int32)
+        return self.kernels.Repair(self.modes, price, fallback, scale)
 
     def improver(self, decoder: _core.Decoder) -> _core.Improver:
         return self.kernels.ProjectWalk(decoder, self.relaxed[1])

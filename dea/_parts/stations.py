@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dea import _core
-from dea._base.arrays import Genes, Integers, Reals
+from dea._base.arrays import Genes, Integers, Reals, distinct
 from dea._model.model import Model
 
 MOST_LEVELS = 128
@@ -85,20 +85,14 @@ class StationPlanner:
 
 def _levels(model: Model, ideal: Integers) -> Reals:
     """The amounts that a station may hold: all in use, or a sample where they are many."""
-    amounts = _distinct(np.append(model.amount, 0))
+    amounts = distinct(np.append(model.amount, 0))
     if len(amounts) <= MOST_LEVELS:
         return amounts
     samples = [
         values[np.linspace(0, len(values) - 1, MOST_LEVELS // 2).astype(int)]
         for values in (amounts, np.sort(model.amount[ideal]))
     ]
-    return _distinct(np.concatenate(samples))
-
-
-def _distinct(values: Reals) -> Reals:
-    # np.unique would import numpy.ma, which takes longer than a small solve.
-    values = np.sort(values)
-    return np.asarray(values[np.append(True, values[1:] > values[:-1])])
+    return distinct(np.concatenate(samples))
 
 
 def _best_by_level(model: Model, amounts: Reals) -> tuple[Genes, Reals]:

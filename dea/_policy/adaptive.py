@@ -20,6 +20,7 @@ PLANS_PER_RUN = 64
 SHORTEST_PLAN_WORK = 20_000
 GENERATIONS_PER_RUN = 100
 PROJECT_GENERATIONS_PER_RUN = 25
+DATED_GENERATIONS_PER_RUN = 12
 
 
 def work_without_limits(tasks: int) -> int:
@@ -119,6 +120,24 @@ class ProjectPolicy(AdaptivePolicy):
         )
         heat = 0.15 * 0.3**statistics.progress
         return max(4, math.ceil(steps)), heat * bound / statistics.tasks
+
+
+class DatedPolicy(ProjectPolicy):
+    """Few members, each of which is warmed a little and cooled again."""
+
+    patience = 2000
+
+    def size(self, statistics: Statistics) -> int:
+        size = min(max(round(statistics.expected_evaluations / (30_000 * statistics.tasks)), 4), 24)
+        return size if self.config.local_improvement else 16 * size
+
+    def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
+        steps = min(
+            statistics.expected_evaluations / (DATED_GENERATIONS_PER_RUN * size),
+            1000 * statistics.tasks,
+            50 * MOST_GENERATION_WORK / (size * self.work),
+        )
+        return math.ceil(steps), 0.6 * 0.15**statistics.progress
 
 
 class ObjectivePolicy(AdaptivePolicy):

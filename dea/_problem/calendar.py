@@ -31,6 +31,10 @@ class Steps:
     def rows(self) -> list[tuple[float, float]]:
         return list(zip(self.times.tolist(), self.values.tolist(), strict=True))
 
+    def at(self, times: Reals) -> Reals:
+        """The values at times within the first period."""
+        return self.values[np.searchsorted(self.times, times, "right") - 1]
+
     def between(self, begin: float, end: float) -> tuple[Reals, Reals]:
         """The times and values of the steps from `begin` to `end`, with all repeats."""
         times, values = self.times, self.values

@@ -51,9 +51,10 @@ class Links:
             lags[:] = [self.lags.get(link, 0.0) for link in links]
         return lags, lags[earlier.argsort(kind="stable")]
 
-    def chains(self, durations: Reals) -> Reals:
+    def chains(self, durations: Reals, least_tails: Reals | None = None) -> Reals:
         """The length of the longest chain of tasks that begins with each."""
-        lengths, tails = durations.tolist(), [0.0] * len(durations)
+        lengths = durations.tolist()
+        tails = [0.0] * len(durations) if least_tails is None else least_tails.tolist()
         for task in reversed(self.order):
             chain = tails[task] + lengths[task]
             for earlier in self.predecessors[task]:

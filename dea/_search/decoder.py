@@ -1,6 +1,7 @@
 """The decoder alone, for other optimisers to search over."""
 
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,10 +9,13 @@ from numpy.typing import ArrayLike
 from dea._base.arrays import Integers, Reals, numbers
 from dea._base.validate import instance_of
 from dea._model.budgets import OVER_BUDGET
+from dea._model.causes import Cause
 from dea._model.lists import DROPPED, row_table
+from dea._parts.dated import DatedParts
 from dea._parts.prepare import parts_of
 from dea._problem.check import check
-from dea._problem.problem import Problem
+from dea._problem.goal import Terms, goal_of
+from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, complete
 
 # Python gets a turn, and so sees Ctrl-C, after this much work.
@@ -24,8 +28,10 @@ class Decoded:
 
     Attributes:
         start: Schedules × tasks, as are `finish` and `mode`.
-        makespan: When each schedule ends, or infinity if it is over budget.
-        excess: The parts of the budgets that each overspends, summed.
+        makespan: When each schedule ends, or infinity if it breaks a budget or deadline.
+        excess: The parts of the budgets that each overspends, and the time by which
+            it misses deadlines as a part of its makespan, summed.
+        objective: The value of the decoder's objective, or infinity like the makespan.
     """
 
     start: Reals
@@ -34,6 +40,7 @@ class Decoded:
     makespan: Reals
     excess: Reals
     _problem: Problem = field(repr=False)
+    objective: Reals | None = None
 
     def schedule(self, index: int = 0) -> Schedule:
         """One schedule, once the checker has passed it."""
@@ -43,20 +50,27 @@ class Decoded:
 
 
 class Decoder:
-    """Turns orders and modes into schedules. It changes no mode, and threads may share it."""
+    """Turns orders and modes into schedules. It changes no mode, and threads may share it.
 
-    def __init__(self, problem: Problem) -> None:
+    With a named `objective`, as `solve` takes it, each batch also has its values.
+    """
+
+    def __init__(self, problem: Problem, objective: Terms | None = None) -> None:
         instance_of("problem", problem, Problem)
-        self._problem, self._parts = problem, parts_of(problem, reduced=False)
+        goal = goal_of(spec_of(problem), objective)
+        self._terms = None if objective is None else dict(goal.terms)
+        self._problem, self._parts = problem, parts_of(problem, goal, reduced=False)
+        if isinstance(self._parts, DatedParts) and self._parts.finish_alone.max() == np.inf:
+            raise ValueError(cast(Cause, self._parts.obstacle(spec_of(problem))).text)
         self._row_table = row_table(self._parts.model)
         self._counts = self._parts.model.source.counts
 
-    def __reduce__(self) -> tuple[type, tuple[Problem]]:
-        return Decoder, (self._problem,)
+    def __reduce__(self) -> tuple[type, tuple[Problem, Terms | None]]:
+        return Decoder, (self._problem, self._terms)
 
     @property
     def usable_modes(self) -> tuple[Integers, ...]:
-        """For each task, the modes that fit the capacities."""
+        """For each task, the modes that fit the capacities and the calendar."""
         by_task = np.split(self._row_table, self._parts.model.source.first[1:-1])
         return tuple(np.flatnonzero(rows != DROPPED) for rows in by_task)
 
@@ -77,10 +91,11 @@ class Decoder:
             orders, modes = (np.array(own, order="C") for own in np.broadcast_arrays(orders, modes))
         start, finish, fitness = self._decode(orders, modes)
         over = fitness >= OVER_BUDGET
-        makespan = np.where(over, np.inf, fitness)
+        objective = None if self._terms is None else np.where(over, np.inf, fitness)
+        makespan = np.where(over, np.inf, fitness if objective is None else finish.max(axis=1))
         # Rounding may swallow a tiny excess, which must still be above 0.
         excess = np.where(over, np.maximum(fitness / OVER_BUDGET - 1, 2.0**-53), 0.0)
-        return Decoded(start, finish, modes, makespan, excess, self._problem)
+        return Decoded(start, finish, modes, makespan, excess, self._problem, objective)
 
     def _indices(self, name: str, values: ArrayLike, limits: Integers) -> Integers:
         """A copy, which no other thread can change once it is checked."""

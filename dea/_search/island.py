@@ -23,7 +23,8 @@ class Island:
         work_limit = work_without_limits(parts.model.tasks) if limits.unset else MAX_EVALUATIONS
         self.meter = parts.kernels.Meter(budget, work_limit, limits.time_limit or math.inf)
         self.engine = parts.engine(config, seed, index, self.meter)
-        self.adaptive = parts.policy(config, self.engine.decoder.work, work_limit)
+        work = (self.engine.improver and self.engine.improver.work) or self.engine.decoder.work
+        self.adaptive = parts.policy(config, work, work_limit)
         self.policy: Policy = self.adaptive
         if config.policy is not None:
             self.policy = config.policy

@@ -20,7 +20,7 @@ class Population:
     Attributes:
         order: Members × positions: the tasks in list order.
         mode: Members × tasks: each task's mode, from 0.
-        fitness: Each member's makespan or objective, or infinity if it is over budget.
+        fitness: Each member's makespan or objective, or infinity if it breaks a budget or deadline.
         island: Each member's island.
     """
 

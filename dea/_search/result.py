@@ -3,16 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
-from dea._base.arrays import Genes, Reals
 from dea._base.documents import stamp
-from dea._model.bounds import TOLERANCE
-from dea._model.model import Model
-from dea._model.project import Project
-from dea._problem.check import InvalidSchedule, check
 from dea._problem.problem import Problem
-from dea._problem.schedule import Schedule, complete, to_rows
+from dea._problem.schedule import Schedule, to_rows
 from dea._search.history import History
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -86,48 +79,3 @@ class Result:
             "cause": self.cause,
             "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
         }
-
-
-def outcome(
-    problem: Problem, model: Model, bound: float, rows: Genes, starts: Reals
-) -> dict[str, Any]:
-    """The fields of a `Result` that follow from a decoded list, once the checker has passed it."""
-    if isinstance(model, Project):
-        over = model.cost[rows].sum(axis=0) > model.budgets
-        if over.any():
-            return no_schedule(problem, "unknown", bound, model.with_budgets(over).budget_names)
-    by_task = np.argsort(model.task_of[rows])
-    schedule = complete(problem, starts[by_task], model.source_mode[rows[by_task]])
-    return with_schedule(problem, bound, schedule)
-
-
-def with_schedule(problem: Problem, bound: float, schedule: Schedule) -> dict[str, Any]:
-    try:
-        makespan = check(problem, schedule)
-    except InvalidSchedule as fault:
-        raise RuntimeError(f"a bug in dea made an invalid schedule: {fault}") from fault
-    optimal = makespan <= bound * (1 + TOLERANCE)
-    return {
-        "status": "optimal" if optimal else "feasible",
-        "makespan": makespan,
-        "lower_bound": makespan if optimal else _if_any(bound),
-        "schedule": schedule,
-        "problem": problem,
-    }
-
-
-def no_schedule(
-    problem: Problem, status: Status, bound: float, over_budget: tuple[str, ...]
-) -> dict[str, Any]:
-    return {
-        "status": status,
-        "makespan": None,
-        "lower_bound": _if_any(bound),
-        "over_budget": over_budget,
-        "schedule": None,
-        "problem": problem,
-    }
-
-
-def _if_any(bound: float) -> float | None:
-    return bound if bound >= 0 else None

@@ -16,16 +16,19 @@ from dea._base.validate import (
     real,
     whole,
 )
+from dea._model.causes import TOO_SOON
 from dea._parts.objective import Objective, ObjectiveParts
-from dea._parts.prepare import parts_of
+from dea._parts.prepare import parts_of, thrift_of
 from dea._policy.config import Config, adds_to_paper, sizes_of
 from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
 from dea._policy.paper import PAPER_BUDGET
-from dea._problem.problem import Problem
+from dea._problem.goal import MAKESPAN, Terms, goal_of, terms_of
+from dea._problem.problem import Problem, spec_of
 from dea._search.history import History, merged_history
 from dea._search.island import Island
+from dea._search.outcome import Outcome
 from dea._search.population import Population, population_of
-from dea._search.result import Result, no_schedule, outcome, with_schedule
+from dea._search.result import Result
 from dea._search.snapshot import capture, restore
 from dea._search.team import Clock, Team
 from dea._search.warm_start import Initial, WarmStart, warm_start
@@ -50,14 +53,14 @@ class Search:
         workers: int = 1,
         config: Config | None = None,
         initial: Initial = None,
-        objective: Objective | None = None,
+        objective: Terms | Objective | None = None,
     ) -> None:
         self._clock = Clock()
         with self._clock.running():
             config = Config() if config is None else config
             instance_of("problem", problem, Problem)
             instance_of("config", config, Config)
-            function("objective", objective)
+            objective = _checked_objective(problem, objective)
             workers = whole("workers", workers, 1, MAX_ISLANDS)
             limits = checked_limits(max_evaluations, time_limit)
             given = warm_start(problem, initial, objective)
@@ -80,15 +83,18 @@ class Search:
         islands: int,
         config: Config,
         given: WarmStart | None,
-        objective: Objective | None,
+        objective: Terms | Objective | None,
     ) -> None:
         self._problem, self._seed, self._limits, self._workers = problem, seed, limits, workers
         self._given, self._objective = given, objective
         for _, size in sizes_of(config) or ((0, MIN_POPULATION),):
             check_memory(size * islands, len(problem.names))
-        self._parts = parts_of(problem, reduced=adds_to_paper(config) and objective is None)
-        if objective is not None:
+        goal = MAKESPAN if callable(objective) else goal_of(spec_of(problem), objective)
+        reduced = adds_to_paper(config) and not callable(objective)
+        self._goal, self._parts = goal, parts_of(problem, goal, reduced=reduced)
+        if callable(objective):
             self._parts = ObjectiveParts(self._parts, objective)
+        self._obstacle = self._parts.obstacle(spec_of(problem))
         if config.preset == "paper":
             limits = limits.or_budget(PAPER_BUDGET)
         shares = limits.less(given.evaluations if given else 0).shared_by(islands)
@@ -101,7 +107,7 @@ class Search:
         """Whether `solve` would stop here."""
         self._team.rest()
         spent = all(island.meter.spent() for island in self._team.islands)
-        return spent or self._team.solved() or bool(self._parts.too_small)
+        return spent or self._team.solved() or self._obstacle is not None
 
     @property
     def population(self) -> Population:
@@ -141,7 +147,7 @@ class Search:
         *,
         asked: bool,
     ) -> None:
-        if self._parts.too_small:
+        if self._obstacle is not None:
             return
         with self._clock.running():
             for island in self._team.islands:
@@ -162,26 +168,32 @@ class Search:
         )
 
     def _found(self) -> dict[str, Any]:
-        problem, parts, given = self._problem, self._parts, self._given
-        engines = [island.engine for island in self._team.islands]
+        given, engines = self._given, [island.engine for island in self._team.islands]
         score = min((engine.best_fitness for engine in engines), default=math.inf)
         # A callback asks often, and checking a long schedule takes time.
         if score == self._best[0]:
             return self._best[1]
-        if parts.too_small:
-            found = no_schedule(problem, "infeasible", parts.bound, parts.too_small)
+        outcome = self._outcome()
+        if self._obstacle is not None:
+            found = outcome.without("infeasible", self._obstacle)
         elif given is not None and given.best_score <= score:
-            found = with_schedule(problem, parts.bound, given.schedules[0])
+            found = outcome.of_schedule(given.schedules[0].start, given.schedules[0].mode)
         elif score == math.inf:
-            found = no_schedule(problem, "unknown", parts.bound, ())
+            found = outcome.without("unknown", TOO_SOON)
         else:
             best = next(engine for engine in engines if engine.best_fitness == score)
-            rows, starts = np.asarray(best.best_list), np.asarray(best.best_start)
-            found = outcome(problem, parts.model, parts.bound, rows, starts)
-        if self._objective is not None and found["schedule"] is not None:
+            found = outcome.of_list(np.asarray(best.best_list), np.asarray(best.best_start))
+        if callable(self._objective) and found["schedule"] is not None:
             found["objective"] = min(score, given.best_score if given else score)
         self._best = score, found
         return found
+
+    def _outcome(self) -> Outcome:
+        problem, parts = self._problem, self._parts
+        # Whether a change of mode harms a function of the user's own cannot be told.
+        thrifty = self._team.config.preset != "paper" and not callable(self._objective)
+        thrift = thrift_of(problem, self._goal) if thrifty and problem.budget else None
+        return Outcome(problem, parts.model, parts.bound, self._goal, parts.tolerance, thrift)
 
     def _history(self, islands: list[Island]) -> History:
         history = merged_history([island.history() for island in islands])
@@ -221,6 +233,22 @@ class Search:
         )
         for island, snapshot in zip(self._team.islands, state["islands"], strict=True):
             restore(island, snapshot)
+
+
+def _checked_objective(
+    problem: Problem, objective: Terms | Objective | None
+) -> Terms | Objective | None:
+    if callable(objective):
+        return objective
+    terms = terms_of(objective)
+    for name in spec_of(problem).unlimited:
+        if name not in terms:
+            raise ValueError(
+                f"{name!r} has no limit and is not in the objective; "
+                f"to leave it out of account, name it there with the weight 0"
+            )
+    goal_of(spec_of(problem), terms)
+    return None if objective is None else terms
 
 
 def team_of(search: Search) -> Team:

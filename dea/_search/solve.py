@@ -3,6 +3,7 @@
 from dea._parts.objective import Objective
 from dea._policy.config import Config
 from dea._policy.limits import Seed
+from dea._problem.goal import Terms
 from dea._problem.problem import Problem
 from dea._search.result import Result
 from dea._search.search import Callback, Search
@@ -26,10 +27,10 @@ def solve(
     workers: int = 1,
     config: Config | None = None,
     initial: Initial = None,
-    objective: Objective | None = None,
+    objective: Terms | Objective | None = None,
     callback: Callback | None = None,
 ) -> Result:
-    """Search for the schedule that ends earliest.
+    """Search for the schedule that ends earliest, or is best by another objective.
 
     Without a limit, the search stops by itself after an effort that suits the
     problem's size. It also stops when it meets the lower bound.
@@ -43,7 +44,9 @@ def solve(
         workers: The threads to use. Each runs an island unless `config` fixes their number.
         config: How to search.
         initial: One or more schedules to start from. The result is never worse.
-        objective: What to minimise in the place of the makespan. It takes
+        objective: What to minimise in the place of the makespan: "flow",
+            "tardiness", "late" or a demand's name, or a weighted sum such as
+            `{"makespan": 1, "cost": 0.1}`. Or else a function that takes
             `start`, `finish` and `mode`, each an array of schedules × tasks,
             and returns a number for each schedule.
         callback: Gets the `Result` so far from time to time, and stops the run

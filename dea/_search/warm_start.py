@@ -11,6 +11,7 @@ from dea._model.lists import to_lists
 from dea._model.model import Model
 from dea._parts.objective import Objective, scores_by
 from dea._problem.check import InvalidSchedule, check
+from dea._problem.goal import Terms
 from dea._problem.problem import Problem
 from dea._problem.schedule import Schedule, complete
 from dea._search.result import Result
@@ -32,7 +33,9 @@ class WarmStart:
         return to_lists(model, np.array(order), np.array(mode))
 
 
-def warm_start(problem: Problem, initial: Initial, objective: Objective | None) -> WarmStart | None:
+def warm_start(
+    problem: Problem, initial: Initial, objective: Terms | Objective | None
+) -> WarmStart | None:
     if initial is None:
         return None
     schedules, scores = [], []
@@ -46,18 +49,18 @@ def warm_start(problem: Problem, initial: Initial, objective: Objective | None) 
                 f"not {type(schedule).__name__}"
             )
         try:
-            scores.append(check(problem, schedule))
+            scores.append(check(problem, schedule, None if callable(objective) else objective))
         except InvalidSchedule as fault:
             message = f"initial schedule {index}: {fault}"
             raise InvalidSchedule(message, fault.task, fault.time, fault.resource) from None
         schedules.append(complete(problem, schedule.start, schedule.mode))
     if not schedules:
         return None
-    if objective is not None:
+    if callable(objective):
         start, finish, mode = (
             np.array([getattr(own, name) for own in schedules])
             for name in ("start", "finish", "mode")
         )
         scores = scores_by(objective, start, finish, mode).tolist()
     ranked = [schedules[index] for index in np.argsort(scores, kind="stable")]
-    return WarmStart(ranked, min(scores), 0 if objective is None else len(scores))
+    return WarmStart(ranked, min(scores), len(scores) * callable(objective))

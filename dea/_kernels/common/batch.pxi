@@ -2,7 +2,7 @@
 #
 # Takes Modes (common/modes).
 
-# The fitness of a list that is over budget: this, times one plus its excess.
+# The fitness of a list that breaks a budget or a deadline: this, times one plus its excess.
 cdef double OVER_BUDGET = 1e200
 
 
@@ -33,12 +33,18 @@ cdef class Batch:
         memcpy(&self.lists[0, 0], &source.lists[0, 0], self.modes.tasks * self.lists.strides[0])
         memcpy(&self.fitness[0], &source.fitness[0], self.fitness.shape[0] * sizeof(double))
 
-    cdef void copy_lane(self, Batch source, Index lane) noexcept nogil:
+    cdef void copy_lane(self, Batch source, Index source_lane, Index lane) noexcept nogil:
         cdef Index position
-        self.fitness[lane] = source.fitness[lane]
+        self.fitness[lane] = source.fitness[source_lane]
         for position in range(self.modes.tasks):
-            self.lists[position, lane] = source.lists[position, lane]
-            self.start[position, lane] = source.start[position, lane]
+            self.lists[position, lane] = source.lists[position, source_lane]
+            self.start[position, lane] = source.start[position, source_lane]
+
+    cdef void load_one(self, const Gene* rows) noexcept nogil:
+        cdef Index position
+        self.count = 1
+        for position in range(self.modes.tasks):
+            self.lists[position, 0] = rows[position]
 
     def load(self, lists):
         """Take up to `width` valid lists, as an array of candidates × positions."""

@@ -18,3 +18,33 @@ cdef inline void sink(
         keys[hole], slots[hole] = keys[parent], slots[parent]
         hole = parent
     keys[hole], slots[hole] = key, slot
+
+
+@cython.final
+cdef class Heap:
+    """Slots that leave by rising key."""
+
+    cdef Index size
+    cdef double[::1] keys  # negated
+    cdef int32_t[::1] slots
+
+    def __init__(self, Index room):
+        self.keys, self.slots = buffer(room + 1), buffer(room + 1, np.int32)
+
+    cdef inline void push(self, double key, Index slot) noexcept nogil:
+        cdef Index hole = self.size, parent
+        while hole and self.keys[(hole - 1) // 2] < -key:
+            parent = (hole - 1) // 2
+            self.keys[hole], self.slots[hole] = self.keys[parent], self.slots[parent]
+            hole = parent
+        self.keys[hole], self.slots[hole] = -key, <int32_t>slot
+        self.size += 1
+
+    cdef inline double least(self) noexcept nogil:
+        return -self.keys[0]
+
+    cdef inline Index pop(self) noexcept nogil:
+        cdef Index slot = self.slots[0], last = self.size - 1
+        self.size = last
+        sink(&self.keys[0], &self.slots[0], last, 0, self.keys[last], self.slots[last])
+        return slot

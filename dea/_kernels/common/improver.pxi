@@ -7,6 +7,7 @@ cdef class Improver:
     cdef public Index steps
     cdef public double temperature
     cdef public double good_enough
+    cdef readonly Index work  # of a typical step, if that is not a whole decoding
 
     cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
         """Replace each decoded candidate with one that is no worse."""

@@ -32,6 +32,9 @@ cdef class Random:
         self.counter += 0x9E3779B97F4A7C15ULL
         return scramble(self.counter)
 
+    cdef inline Index below(self, Index count) noexcept nogil:
+        return scaled_below(<uint32_t>self.bits(), count)
+
     cdef inline double exponential(self) noexcept nogil:
         return EXPONENTIAL[self.bits() >> 56]
 

@@ -67,7 +67,7 @@ cdef class Walk(Improver):
         self.accepted[lane] = -accept
         self.current.fitness[lane] = fitness if accept else before
         if fitness < best.fitness[lane]:
-            best.copy_lane(self.proposal, lane)
+            best.copy_lane(self.proposal, lane, lane)
 
     cdef inline void settle(self) noexcept nogil:
         """Make both batches hold the accepted lists."""

@@ -8,41 +8,53 @@ cdef enum:
 
 @cython.final
 cdef class Ledger:
-    cdef Project project
+    """What a list leaves of some budgets. `cost` and `budget` end in a spare column."""
+
+    cdef Index tasks, budgets
+    cdef const double[:, ::1] cost  # by row
+    cdef const double[::1] budget
     cdef double[::1] left, weight
 
-    def __init__(self, Project project):
-        self.project = project
-        self.left = buffer(project.budgets + 1)
-        self.weight = 1 / np.maximum(project.budget, 1)
+    def __init__(self, Index tasks, cost, budget):
+        self.tasks, self.budgets = tasks, len(budget) - 1
+        self.cost, self.budget = cost, budget
+        self.left = buffer(len(budget))
+        self.weight = 1 / np.maximum(budget, 1)
 
     cdef void open(self, const Gene* rows) noexcept nogil:
         cdef Index budget, position
         cdef double left
-        for budget in range(self.project.budgets):
-            left = self.project.budget[budget]
-            for position in range(self.project.modes.tasks):
-                left -= self.project.cost[rows[position], budget]
+        for budget in range(self.budgets):
+            left = self.budget[budget]
+            for position in range(self.tasks):
+                left -= self.cost[rows[position], budget]
             self.left[budget] = left
 
     cdef inline void change(self, Gene old, Gene new) noexcept nogil:
         cdef Index budget
-        for budget in range(self.project.budgets):
-            self.left[budget] += self.project.cost[old, budget] - self.project.cost[new, budget]
+        for budget in range(self.budgets):
+            self.left[budget] += self.cost[old, budget] - self.cost[new, budget]
 
-    cdef inline double excess_after(self, Gene old, Gene new) noexcept nogil:
-        """The parts of the budgets that would be overspent, summed."""
-        cdef const double* saved = &self.project.cost[old, 0]
-        cdef const double* spent = &self.project.cost[new, 0]
+    cdef inline double excess_beyond(self, double grace, Gene old, Gene new) noexcept nogil:
+        """The parts of the budgets that would be overspent by more than `grace`, summed."""
+        cdef const double* saved = &self.cost[old, 0]
+        cdef const double* spent = &self.cost[new, 0]
         cdef double excess = 0, over
         cdef Index budget
-        for budget in range(self.project.budgets):
-            over = spent[budget] - saved[budget] - self.left[budget]
+        for budget in range(self.budgets):
+            over = spent[budget] - saved[budget] - self.left[budget] - grace
             excess += (over + fabs(over)) * self.weight[budget]
         return excess / 2
 
+    cdef inline double excess_after(self, Gene old, Gene new) noexcept nogil:
+        return self.excess_beyond(0, old, new)
+
     cdef inline double excess(self) noexcept nogil:
         return self.excess_after(0, 0)
+
+
+cdef Ledger ledger_of(Project project):
+    return Ledger(project.modes.tasks, project.cost, project.budget)
 
 
 @cython.final

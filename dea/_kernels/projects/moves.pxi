@@ -1,13 +1,20 @@
 # Small changes to a project's list. Each leaves the list before `position` alone.
 #
-# Takes Modes (common/modes), Random, scaled_below (common/random), Ledger (projects/ledger),
-#   Project (projects/project), Timetable (projects/timetable).
+# Takes Modes (common/modes), Random, scaled_below (common/random), Ledger,
+#   ledger_of (projects/ledger), Project (projects/project), Timetable (projects/timetable).
 
 cdef enum:
     MOST_CHANGES = 8  # of mode, in one move
     AMENDS_SAMPLED = 24  # for each change that must win back an overspent budget
     REACH = 12  # how far down the list to look for a task to bring forward
     LOOKS = 4
+
+
+cdef inline Gene other_mode(Modes modes, Gene row, uint32_t bits) noexcept nogil:
+    cdef Index task = modes.task_of[row]
+    cdef Gene first = modes.first[task], others = modes.last[task] - first
+    cdef Gene other = first + <Gene>scaled_below(bits, others)
+    return other + ((other >= row) & (others > 0))
 
 
 @cython.final
@@ -24,7 +31,7 @@ cdef class ProjectMoves:
 
     def __init__(self, Project project, price):
         self.modes, self.project, self.price = project.modes, project, price
-        self.ledger = Ledger(project)
+        self.ledger = ledger_of(project)
         self.rows, self.proposal, self.position_of = buffer((3, self.modes.tasks), np.int32)
 
     cdef void accept(self, Index since) noexcept nogil:
@@ -53,7 +60,8 @@ cdef class ProjectMoves:
         cdef double excess, remaining, score, least
         cdef Gene old, row, best_row = 0
         cdef uint64_t bits
-        self.set_mode(position, self.other_mode(self.rows[position], <uint32_t>random.bits()))
+        row = other_mode(self.modes, self.rows[position], <uint32_t>random.bits())
+        self.set_mode(position, row)
         excess = self.ledger.excess()
         while excess > 0 and later and self.changes < MOST_CHANGES:
             least = INFINITY
@@ -61,7 +69,7 @@ cdef class ProjectMoves:
                 bits = random.bits()
                 there = position + 1 + scaled_below(bits >> 32, later)
                 old = self.proposal[there]
-                row = self.other_mode(old, <uint32_t>bits)
+                row = other_mode(self.modes, old, <uint32_t>bits)
                 remaining = self.ledger.excess_after(old, row)
                 score = (self.price[row] - self.price[old]) * excess + urgency * remaining
                 if (remaining < excess) & (score < least):
@@ -79,12 +87,6 @@ cdef class ProjectMoves:
         self.ledger.change(old, row)
         self.price_rise += self.price[row] - self.price[old]
         self.proposal[position] = row
-
-    cdef inline Gene other_mode(self, Gene row, uint32_t bits) noexcept nogil:
-        cdef Index task = self.modes.task_of[row]
-        cdef Gene first = self.modes.first[task], others = self.modes.last[task] - first
-        cdef Gene other = first + <Gene>scaled_below(bits, others)
-        return other + ((other >= row) & (others > 0))
 
     cdef bint bring_forward(self, Timetable prefix, Timetable whole, Random random) noexcept nogil:
         """Put next after `prefix` a task that then starts earlier than in `whole`."""

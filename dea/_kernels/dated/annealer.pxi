@@ -1,0 +1,145 @@
+# Local improvement for dated projects: what its two kinds of annealing share.
+#
+# Both change a whole schedule in place, so that a move costs far less than a list.
+# Listed by start, their best schedule decodes to one in which no task is later.
+# Deadlines may be missed on the way, at a fine that rises until they hold.
+#
+# Takes Batch (common/batch), Improver (common/improver), Meter (common/meter),
+#   Modes (common/modes), Random (common/random), sort_by (common/sorting), Dates, Terms,
+#   missed_at (dated/dates), DatedDecoder (dated/decoder), FORWARD (projects/project),
+#   LOOK_BACK (projects/timetable).
+
+# The temperature is relative: it falls from at most 1 to this.
+cdef double COLDEST = 0.025
+# Its unit, as parts of what a typical task costs by waiting as long as it runs, by being late,
+# and by its choice of mode.
+cdef double TIME_HEAT = 0.15
+cdef double LATE_HEAT = 0.4
+cdef double CHARGE_HEAT = 0.1
+
+
+cdef class Annealer(Improver):
+    cdef Index tasks
+    cdef Modes modes
+    cdef Dates dates
+    cdef DatedDecoder decoder
+    cdef Batch batch
+    cdef Gene[::1] rows  # the current list
+    cdef Gene[::1] row_of, best_row_of  # by task, as are the next
+    cdef double[::1] start, best_start
+    cdef int32_t[::1] order, spare
+    cdef double mean_length, heat_unit
+    # The objective, the time by which deadlines are missed, and how many are.
+    cdef double value, missed, best_value, best_missed
+    cdef Index misses, unkept
+
+    def __init__(self, DatedDecoder decoder):
+        self.decoder, self.dates, self.modes = decoder, decoder.dates, decoder.modes
+        self.tasks, self.batch = self.modes.tasks, Batch(self.modes, 1)
+        self.rows, self.row_of, self.best_row_of = buffer((3, self.tasks), np.int32)
+        self.order, self.spare = buffer((2, self.tasks), np.int32)
+        self.start, self.best_start = buffer((2, self.tasks))
+
+    cdef void open(self) noexcept nogil:
+        """Take up the schedule in `rows`, `row_of` and `start`, and set `value` and the misses."""
+
+    cdef Index round(self, double temperature, double done, Random random, Meter meter) noexcept nogil:
+        """Try some moves, and return how many. `done` rises from 0 to 1 over a walk."""
+
+    cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
+        cdef Index lane, position
+        for lane in range(batch.count):
+            for position in range(self.tasks):
+                self.rows[position] = batch.lists[position, lane]
+            # This evaluation pays for decoding the best list.
+            if not meter.grant(1, self.decoder.work):
+                return
+            self.walk(self.steps, INFINITY, self.temperature, random, meter)
+            self.batch.load_one(&self.rows[0])
+            self.decoder.decode(self.batch)
+            if self.batch.fitness[0] <= batch.fitness[lane]:
+                batch.copy_lane(self.batch, 0, lane)
+            if batch.fitness[lane] <= self.good_enough:
+                return
+
+    def anneal(self, rows, int64_t moves, double share, Random random, Meter meter):
+        """Cool a decoded list from the top, for `moves` or a `share` of the run if that is less."""
+        np.asarray(self.rows)[:] = rows
+        with nogil:
+            self.walk(moves, share, 1, random, meter)
+        return np.array(self.rows)
+
+    cdef void walk(
+        self, int64_t moves, double share, double hot, Random random, Meter meter
+    ) noexcept nogil:
+        cdef double began = meter.progress(), done = 0
+        cdef int64_t made = 0
+        cdef Index task, position
+        self.decoder.ledger.open(&self.rows[0])
+        if self.decoder.ledger.excess() > 0 or not meter.grant(1, self.decoder.work):
+            return
+        self.decoder.agenda.schedule(&self.rows[0], FORWARD, NULL, LOOK_BACK)
+        for position in range(self.tasks):
+            task = self.modes.task_of[self.rows[position]]
+            self.row_of[task], self.start[task] = self.rows[position], self.decoder.agenda.start[task]
+        self.list_by(&self.start[0], &self.row_of[0])
+        self.set_heat_unit()
+        self.open()
+        self.best_value = self.best_missed = INFINITY
+        self.keep_if_best()
+        while done < 1 and not meter.spent() and (
+            self.best_missed > 0 or self.best_value > self.good_enough * self.dates.scale
+        ):
+            made += 1 + self.round(hot * pow(COLDEST / hot, done), done, random, meter)
+            self.keep_if_best()
+            done = max(<double>made / moves, (meter.progress() - began) / share)
+        self.list_by(&self.best_start[0], &self.best_row_of[0])
+
+    cdef void list_by(self, const double* keys, const Gene* row_of) noexcept nogil:
+        """Sort the list by a key for each task. Ties stay as they are, and so keep precedence."""
+        cdef Index position
+        for position in range(self.tasks):
+            self.order[position] = self.modes.task_of[self.rows[position]]
+        sort_by(keys, &self.order[0], &self.spare[0], self.tasks)
+        for position in range(self.tasks):
+            self.rows[position] = row_of[self.order[position]]
+
+    cdef void set_heat_unit(self) noexcept nogil:
+        cdef double length = 0, pace = 0, fixed = 0, lowest, highest
+        cdef const Terms* terms
+        cdef Index task, row
+        for task in range(self.tasks):
+            terms, lowest, highest = self.dates.terms(task), INFINITY, 0
+            for row in range(self.modes.first[task], self.modes.last[task] + 1):
+                lowest = min(lowest, self.dates.charge[row])
+                highest = max(highest, self.dates.charge[row])
+            length += self.dates.length[self.row_of[task]]
+            pace += terms.flow + terms.tardy
+            fixed += LATE_HEAT * terms.late + CHARGE_HEAT * (highest - lowest)
+        self.mean_length = length / self.tasks or 1
+        self.heat_unit = (TIME_HEAT * pace * self.mean_length + fixed) / self.tasks
+        if self.heat_unit == 0 and self.dates.per_makespan == 0:
+            self.heat_unit = 1
+
+    @cython.final
+    cdef inline void note_move(self, Index changed) noexcept nogil:
+        """Keep a new best at once, unless copying a long schedule would outweigh the moves."""
+        self.unkept += changed
+        if 32 * self.unkept >= self.tasks:
+            self.keep_if_best()
+
+    @cython.final
+    cdef inline void keep_if_best(self) noexcept nogil:
+        cdef double missed = max(self.missed, 1e-300) if self.misses else 0
+        if missed < self.best_missed or (missed == self.best_missed and self.value < self.best_value):
+            self.best_value, self.best_missed, self.unkept = self.value, missed, 0
+            memcpy(&self.best_start[0], &self.start[0], self.tasks * sizeof(double))
+            memcpy(&self.best_row_of[0], &self.row_of[0], self.tasks * sizeof(Gene))
+
+    @cython.final
+    cdef inline void count(self, const Terms* terms, double cost, double finish, int sign) noexcept nogil:
+        """Add a task to the totals, or with a sign of -1 take it out."""
+        cdef double missed = missed_at(terms, finish)
+        self.value += sign * cost
+        self.missed += sign * missed
+        self.misses += sign * (missed > 0)

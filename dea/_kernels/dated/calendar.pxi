@@ -1,0 +1,72 @@
+# Limits that change over time. A calendar that repeats is never unrolled.
+#
+# Takes Project (projects/project).
+
+# A task has ended by this multiple of its finish, so that rounding cannot make it miss a gap.
+cdef double ENDED = 1 - 2e-14
+
+
+cdef inline Index last_not_after(const double* times, Index count, double time) noexcept nogil:
+    """Bisect, without a branch. The answer is 0 if all are later."""
+    cdef Index low = 0, half
+    while count > 1:
+        half = count // 2
+        low += half if times[low + half] <= time else 0
+        count -= half
+    return low
+
+
+@cython.final
+cdef class Calendar:
+    """From `times[step]` on, `withheld[step]` of each resource's peak is not to be had."""
+
+    cdef Index steps, vectors
+    cdef double period  # infinite if it does not repeat
+    cdef const double[::1] times  # ending in the period
+    cdef double[:, ::1] withheld  # ending in the most that is ever withheld
+
+    def __init__(self, Project project, timing):
+        self.steps, self.vectors = len(timing.steps), project.vectors
+        self.period = timing.period
+        self.times = np.append(timing.steps, timing.period)
+        withheld = np.asarray(project.capacity)[:project.resources] - timing.limits
+        self.withheld = buffer((self.steps + 1, self.vectors * REAL_LANES))
+        self.withheld.base[:, :project.resources] = np.vstack((withheld, withheld.max(axis=0)))
+
+    cdef inline bint blocks(self, Index step, const double* free, const double* need) noexcept nogil:
+        cdef const double* withheld = &self.withheld[step, 0]
+        cdef Index i
+        cdef int short = 0
+        for i in range(self.vectors):
+            i *= REAL_LANES
+            short |= any_of(less(sub(load(free + i), load(withheld + i)), load(need + i)))
+        return short != 0
+
+    cdef double first_gap(
+        self, const double* free, const double* need,
+        double start, double length, double since, double until,
+    ) noexcept nogil:
+        """Delay `start` past the steps that block it from `since` to `until`, while `free` holds."""
+        cdef bint gave_up = False
+        cdef double turn, offset
+        cdef Index step, _
+        while True:
+            turn = floor(since / self.period)
+            offset = turn * self.period if turn else 0
+            step = last_not_after(&self.times[0], self.steps, since - offset)
+            for _ in range(3 * self.steps + 1):
+                if offset + self.times[step] >= min(until, start + length) * ENDED:
+                    return start
+                if self.blocks(step, free, need):
+                    start = max(start, offset + self.times[step + 1])
+                    if start >= until:
+                        return until
+                step += 1
+                if step == self.steps:
+                    step, turn = 0, turn + 1
+                    offset = turn * self.period
+            # Three periods held no gap, so only one that reaches past `until` may do.
+            if gave_up or until == INFINITY:
+                return until
+            gave_up = True
+            since = start = max(start, until - self.period)

@@ -1,0 +1,286 @@
+# Annealing for tasks that need a machine and nothing else.
+#
+# Each *shift*, a stretch of time in which one machine works, has a queue of tasks. A move
+# changes at most two queues, however many machines there are. A queue is a linked list
+# that begins with a node for the shift's opening, and ends with one whose deadline is its close:
+#
+#     opens at 0 → A → B → closes at 9
+#     opens at 4 → C → never closes
+#
+# Takes sink (common/heap), Meter (common/meter), Random, scaled_below (common/random),
+#   sort_by (common/sorting), Annealer (dated/annealer), Terms, cost_at, missed_at (dated/dates),
+#   DatedDecoder (dated/decoder).
+
+cdef enum:
+    MOVES_PER_TASK = 2  # in a round
+    ROUNDS_PER_SORT = 10
+    QUEUE_WORK = 16
+    LONGEST_STRETCH = 64  # that a move reorders within one queue
+    # How a move finds its second task, by the percent up to which each way is chosen.
+    BY_LENGTH = 28
+    BY_DUE = 38
+    ANYWHERE = 42
+    FOR_TAILS = 50
+
+
+cdef struct Node:
+    Terms terms
+    double length, charge, fine, finish, cost
+    int32_t next, previous, kind, shift
+
+
+cdef inline double fined_cost(const Node* node, double finish) noexcept nogil:
+    return cost_at(&node.terms, finish) + node.fine * missed_at(&node.terms, finish)
+
+
+cdef struct Splice:
+    # After the node `after` come `count` tasks, and then the queue of `rest`.
+    Index after, count, rest
+    int32_t[LONGEST_STRETCH] tasks
+
+
+@cython.final
+cdef class QueueAnnealer(Annealer):
+    cdef Index shifts, rounds, busy
+    cdef Node* nodes  # the tasks, the closes by time, and the openings by kind
+    cdef object memory
+    cdef const Gene[:, ::1] row_on  # by task and kind, or -1
+    cdef const int32_t[::1] kind_of, first_shift  # by row, and by kind
+    cdef int32_t[:, ::1] ranked, rank  # the tasks by start, length and due date
+    cdef int32_t[::1] last_node
+    cdef double[::1] idle_since
+
+    def __init__(self, DatedDecoder decoder, queues):
+        Annealer.__init__(self, decoder)
+        cdef Index task, shift
+        cdef Node* node
+        self.row_on, self.kind_of, self.first_shift = queues.row_on, queues.kind_of, queues.first
+        self.shifts, self.work = len(queues.opens), QUEUE_WORK
+        cdef double[::1] memory = buffer((self.tasks + 2 * self.shifts) * sizeof(Node) // 8)
+        self.memory, self.nodes = memory, <Node*>&memory[0]
+        for task in range(self.tasks):
+            self.nodes[task].terms = self.dates.terms(task)[0]
+        for shift in range(self.shifts):
+            node = &self.nodes[self.tasks + shift]
+            node.terms.deadline, node.kind = queues.closes[shift], queues.closing_kind[shift]
+            node.next = -1
+            node += self.shifts
+            node.finish, node.kind, node.shift = queues.opens[shift], queues.opening_kind[shift], shift
+        self.ranked = np.array([queues.by_length, queues.by_length, queues.by_due], np.int32)
+        self.rank = np.argsort(self.ranked, axis=1).astype(np.int32)
+        self.last_node, self.idle_since = buffer(self.shifts, np.int32), buffer(self.shifts)
+
+    cdef void open(self) noexcept nogil:
+        """Deal out tasks and closes by time, each to the shift that has been idle longest."""
+        cdef Index close = self.tasks, ends = self.tasks + self.shifts, position, task, shift
+        cdef double total = 0, last = 0
+        for shift in range(self.shifts):
+            self.last_node[shift] = <int32_t>(ends + shift)
+            self.idle_since[shift] = -self.nodes[ends + shift].finish
+        for position in range(self.tasks):
+            task = self.modes.task_of[self.rows[position]]
+            while self.nodes[close].terms.deadline <= self.start[task]:
+                self.append(close, INFINITY)
+                close += 1
+            self.set_row(task, self.rows[position])
+            self.append(task, self.start[task] + self.nodes[task].length)
+            self.ranked[0, position] = <int32_t>task
+            total, last = total + self.nodes[task].length, self.start[task]
+        for close in range(close, ends):
+            self.append(close, INFINITY)
+        self.busy, self.rounds = <Index>(total / (last + self.mean_length)) + 1, 0
+        for task in range(ends):
+            self.nodes[task].fine = self.least_fine() * 2
+        for shift in range(self.shifts):
+            self.retime(ends + shift, 0)
+        self.take_stock(0)
+
+    cdef void append(self, Index node, double busy_until) noexcept nogil:
+        """Each kind's shifts are a heap, with the one that is idle first on top."""
+        cdef Index kind = self.nodes[node].kind, first = self.first_shift[kind]
+        self.link(self.last_node[first], node)
+        sink(
+            &self.idle_since[first], &self.last_node[first], self.first_shift[kind + 1] - first,
+            0, -busy_until, <int32_t>node,
+        )
+
+    cdef inline void link(self, Index before, Index after) noexcept nogil:
+        self.nodes[before].next, self.nodes[after].previous = <int32_t>after, <int32_t>before
+
+    cdef inline void set_row(self, Index task, Gene row) noexcept nogil:
+        cdef Node* node = &self.nodes[task]
+        self.row_of[task], node.kind = row, self.kind_of[row]
+        node.length, node.charge = self.dates.length[row], self.dates.charge[row]
+
+    cdef inline double least_fine(self) noexcept nogil:
+        return 3 * self.heat_unit / self.mean_length
+
+    cdef void take_stock(self, double done) noexcept nogil:
+        """Raise the fines of missed deadlines, lower the others, and sum everything afresh."""
+        cdef double least = self.least_fine(), relief = 0.99 if done < 0.9 else 1
+        cdef Node* node
+        cdef Index index
+        self.value = self.missed = self.misses = 0
+        for index in range(self.tasks + self.shifts):
+            node = &self.nodes[index]
+            node.fine *= 1.1 if missed_at(&node.terms, node.finish) > 0 else relief
+            node.fine = min(max(node.fine, least), 1e12 * least)
+            node.cost = fined_cost(node, node.finish)
+            self.count_node(node, 1)
+
+    cdef inline void count_node(self, const Node* node, int sign) noexcept nogil:
+        self.count(&node.terms, node.charge + cost_at(&node.terms, node.finish), node.finish, sign)
+
+    cdef Index round(self, double temperature, double done, Random random, Meter meter) noexcept nogil:
+        cdef Index moves = meter.grant(min(MOVES_PER_TASK * self.tasks, 4096), QUEUE_WORK), i
+        if self.rounds % (ROUNDS_PER_SORT * (1 + self.tasks // 2048)) == 0:
+            sort_by(&self.start[0], &self.ranked[0, 0], &self.spare[0], self.tasks)
+            for i in range(self.tasks):
+                self.rank[0, self.ranked[0, i]] = <int32_t>i
+        self.rounds += 1
+        if self.rounds % (1 + self.tasks // 2048) == 0:
+            self.take_stock(done)
+        for i in range(moves):
+            self.try_move(random, self.heat_unit * temperature * random.exponential())
+        return moves
+
+    cdef inline Index neighbour(self, int ranking, Index task, Index reach, Random random) noexcept nogil:
+        cdef Index rank = self.rank[ranking, task]
+        cdef Index low = max(rank - reach, 0), high = min(rank + reach, self.tasks - 1)
+        return self.ranked[ranking, low + random.below(high + 1 - low)]
+
+    cdef inline void try_move(self, Random random, double leeway) noexcept nogil:
+        cdef uint64_t bits = random.bits()
+        cdef Index one = scaled_below(bits >> 32, self.tasks), way = (bits & 0xFFFF) * 100 >> 16
+        cdef Index shape = (bits >> 16) & 15, other, given = 1, taken = 1
+        cdef Splice here, there
+        if way < BY_LENGTH:
+            other = self.neighbour(1, one, 30, random)
+        elif way < BY_DUE:
+            other = self.neighbour(2, one, self.busy if bits & 1 << 20 else self.tasks // 4, random)
+        elif way < ANYWHERE:
+            other = random.below(self.tasks + self.shifts)
+        else:
+            other = self.neighbour(0, one, 3 * self.busy if bits & 7 << 20 else self.tasks // 2, random)
+        if self.nodes[one].shift == self.nodes[other].shift:
+            if other != one and other < self.tasks and self.reordered(one, other, shape & 1, &here):
+                if self.rise(&here, leeway) <= leeway:
+                    self.make(&here)
+                    self.note_move(here.count)
+            return
+        if ANYWHERE <= way < FOR_TAILS and self.nodes[one].kind == self.nodes[other].kind:
+            given = taken = 0
+        elif way >= BY_LENGTH:
+            given = 1 if shape < 4 or shape > 8 else 2 if shape < 7 else 3
+            taken = 0 if shape < 4 else 2 if shape == 7 or shape == 8 else 1
+            if shape < 2 and other < self.tasks:
+                other = self.nodes[other].next
+        self.exchange(one, given, other, taken, &here, &there)
+        if given == 0:
+            here.rest, there.rest = there.rest, here.rest
+        if self.passes(&here, &there, leeway):
+            self.make(&here)
+            self.make(&there)
+            self.note_move(2)
+
+    cdef inline bint reordered(self, Index one, Index other, bint swaps, Splice* splice) noexcept nogil:
+        """Swap two tasks of a queue, or move the first to the place of the second."""
+        cdef bint forward = self.start[other] < self.start[one]
+        cdef Index node = other if forward else one, last = one if forward else other, count = 0
+        splice.after = self.nodes[node].previous
+        while count == 0 or splice.tasks[count - 1] != last:
+            if count == LONGEST_STRETCH or node >= self.tasks:
+                return False
+            splice.tasks[count], node = <int32_t>node, self.nodes[node].next
+            count += 1
+        splice.count, splice.rest = count, node
+        if not swaps:
+            memmove(&splice.tasks[forward], &splice.tasks[not forward], (count - 1) * sizeof(int32_t))
+        else:
+            splice.tasks[count - 1 if forward else 0] = <int32_t>other
+        splice.tasks[0 if forward else count - 1] = <int32_t>one
+        return True
+
+    cdef inline void exchange(
+        self, Index one, Index given, Index other, Index taken, Splice* here, Splice* there
+    ) noexcept nogil:
+        """Trade up to `given` tasks from `one` on for up to `taken` from `other` on."""
+        here.after, there.after = self.nodes[one].previous, self.nodes[other].previous
+        here.rest, there.rest = self.cut(one, given, there), self.cut(other, taken, here)
+
+    cdef inline Index cut(self, Index node, Index most, Splice* into) noexcept nogil:
+        into.count = 0
+        while into.count < most and node < self.tasks:
+            into.tasks[into.count], node = <int32_t>node, self.nodes[node].next
+            into.count += 1
+        return node
+
+    cdef inline bint passes(self, Splice* here, Splice* there, double leeway) noexcept nogil:
+        cdef double here_time, there_time
+        cdef double rise = self.enter(here, &here_time) + self.enter(there, &there_time)
+        if rise == INFINITY:
+            return False
+        # The queue that gains goes first, so that the other can stop as soon as it loses too much.
+        if here_time - self.time_before(here.rest) > there_time - self.time_before(there.rest):
+            here, there, here_time, there_time = there, here, there_time, here_time
+        rise = self.follow(here.rest, here_time, rise, INFINITY)
+        return self.follow(there.rest, there_time, rise, leeway if there_time >= self.time_before(there.rest) else INFINITY) <= leeway
+
+    cdef inline double time_before(self, Index node) noexcept nogil:
+        return self.nodes[self.nodes[node].previous].finish
+
+    cdef inline double rise(self, Splice* splice, double leeway) noexcept nogil:
+        cdef double time, rise = self.enter(splice, &time)
+        return self.follow(splice.rest, time, rise, leeway if time >= self.time_before(splice.rest) else INFINITY)
+
+    cdef inline double enter(self, const Splice* splice, double* time) noexcept nogil:
+        """What the tasks of a splice would cost more. `time` is when the last would end."""
+        cdef Index kind = self.nodes[splice.after].kind, i
+        cdef double now = self.nodes[splice.after].finish, rise = 0
+        cdef const Node* node
+        cdef Gene row
+        for i in range(splice.count):
+            node, row = &self.nodes[splice.tasks[i]], self.row_on[splice.tasks[i], kind]
+            if row < 0:
+                return INFINITY
+            now = max(now, node.terms.release) + self.dates.length[row]
+            rise += fined_cost(node, now) + self.dates.charge[row] - node.cost - node.charge
+        time[0] = now
+        return rise
+
+    cdef inline double follow(self, Index index, double now, double rise, double most) noexcept nogil:
+        """Add what the rest of a queue would cost more, until nothing changes or `most` is passed."""
+        cdef const Node* node
+        while index >= 0 and rise <= most:
+            node = &self.nodes[index]
+            now = max(now, node.terms.release) + node.length
+            if now == node.finish:
+                break
+            rise += fined_cost(node, now) - node.cost
+            index = node.next
+        return rise
+
+    cdef void make(self, const Splice* splice) noexcept nogil:
+        cdef Index before = splice.after, i
+        for i in range(splice.count):
+            self.link(before, splice.tasks[i])
+            before = splice.tasks[i]
+        self.link(before, splice.rest)
+        self.retime(splice.after, splice.count)
+
+    cdef void retime(self, Index after, Index new) noexcept nogil:
+        """Bring the queue behind a node up to date. Its first `new` tasks may change their kind."""
+        cdef const Node* before = &self.nodes[after]
+        cdef Index index = before.next
+        cdef Node* node
+        while index >= 0:
+            node = &self.nodes[index]
+            self.count_node(node, -1)
+            if new > 0:
+                self.set_row(index, self.row_on[index, before.kind])
+            if index < self.tasks:
+                self.start[index] = max(before.finish, node.terms.release)
+            node.finish = max(before.finish, node.terms.release) + node.length
+            node.shift, node.cost = before.shift, fined_cost(node, node.finish)
+            self.count_node(node, 1)
+            before, index, new = node, node.next, new - 1

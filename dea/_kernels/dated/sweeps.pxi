@@ -1,0 +1,243 @@
+# Annealing for any dated project, in sweeps from the first task to the last.
+#
+# The list stays sorted by start. A move places the tasks from its position on, and
+# stops early in two cases: the next task starts after all that changed has ended, so
+# the rest stays as it is; or the move has looked too costly for several tasks.
+#
+# Takes Meter (common/meter), Random (common/random), Agenda, Gap (dated/agenda),
+#   Annealer (dated/annealer), missed_at (dated/dates), DatedDecoder (dated/decoder),
+#   BACKFILL (dated/dispatch), DatedMoves (dated/moves), BACKWARD, FORWARD (projects/project).
+
+cdef enum:
+    TRIES_PER_TASK = 4
+    GAPS_BACK = 16  # how many places back a task may find a gap
+    PATIENCE = 6
+    NARROWER_TRIED = 3
+    PLACING_WORK = 6
+
+# Most moves leave the makespan as it is. So the walk also minds the price of the modes, and
+# how far tasks with their tails, and the resources' loads, overshoot a slightly earlier end.
+cdef double SOONER = 0.015
+cdef double MOST_TASK_WEIGHT = 0.3
+cdef double ALL_TASKS_WEIGHT = 6
+cdef double LOAD_WEIGHT = 0.5
+cdef double MAKESPAN_HEAT = 0.4  # as a part of the makespan for each task
+
+
+@cython.final
+cdef class SweepAnnealer(Annealer):
+    cdef DatedMoves moves
+    cdef Agenda prefix, trial
+    cdef const double[::1] price  # by row
+    # By task. While a move is tried, `finish` is that of the trial.
+    cdef double[::1] finish, tail, guided, keys
+    cdef double makespan, target, overshoot_weight, overload, fine
+    cdef bint narrows, justifies
+
+    def __init__(self, DatedDecoder decoder, loads, price):
+        Annealer.__init__(self, decoder)
+        cdef bint makespan_counts = self.dates.per_makespan > 0
+        self.moves = DatedMoves(self.dates.project, self.rows, loads if makespan_counts else loads[:, :0])
+        self.prefix, self.trial, self.price = Agenda(self.dates), Agenda(self.dates), price
+        self.finish, self.tail, self.guided, self.keys = buffer((4, self.tasks))
+        self.work = PLACING_WORK * (4 + min(self.tasks, 16))
+        self.narrows = not makespan_counts and self.dates.project.budgets == 0
+        self.justifies = self.dates.calendar.steps == 1 and makespan_counts and (
+            not np.asarray(self.dates.by_task)[:, 3:].any()
+        )
+
+    cdef void open(self) noexcept nogil:
+        self.fine = 0
+        self.take_stock()
+
+    cdef void take_stock(self) noexcept nogil:
+        """Sum everything afresh, for a new target and fine."""
+        cdef Index position, task
+        cdef Gene row
+        self.moves.open()
+        self.value = self.missed = self.makespan = self.misses = 0
+        for task in range(self.tasks):
+            row = self.row_of[task]
+            self.finish[task] = self.start[task] + self.dates.length[row]
+            self.count_task(task, row, self.finish[task], 1)
+            self.makespan = max(self.makespan, self.finish[task])
+        self.value += self.dates.per_makespan * self.makespan
+        self.target = self.makespan * (1 - SOONER)
+        self.overshoot_weight = self.dates.per_makespan * min(MOST_TASK_WEIGHT, ALL_TASKS_WEIGHT / self.tasks)
+        self.overload = self.overload_now()
+        self.fine = min(1e12 * self.least_fine(), max(self.least_fine(), self.fine * (1.5 if self.misses else 0.9)))
+        for position in range(self.tasks - 1, -1, -1):
+            task, row = self.moves.task_at(position), self.rows[position]
+            self.tail[task] = self.dates.after_links(task, BACKWARD, &self.keys[0], 0)
+            self.keys[task] = self.tail[task] + self.dates.length[row]
+            self.guided[task] = self.guide(task, row, self.finish[task])
+
+    cdef inline double least_fine(self) noexcept nogil:
+        return 5 * self.heat_at(1) / self.mean_length
+
+    cdef inline double heat_at(self, double temperature) noexcept nogil:
+        # The makespan freezes over a narrower range of temperatures than a sum does.
+        return self.heat_unit * temperature + (
+            MAKESPAN_HEAT * self.dates.per_makespan * self.makespan / self.tasks
+        ) * pow(temperature, 0.45)
+
+    cdef inline void count_task(self, Index task, Gene row, double finish, int sign) noexcept nogil:
+        self.count(self.dates.terms(task), self.dates.cost(task, row, finish), finish, sign)
+
+    cdef inline double guide(self, Index task, Gene row, double finish) noexcept nogil:
+        """What the walk takes a task to cost."""
+        return (
+            self.dates.cost(task, row, finish) + self.price[row]
+            + self.fine * missed_at(self.dates.terms(task), finish)
+            + self.overshoot_weight * max(finish + self.tail[task] - self.target, 0.0)
+        )
+
+    cdef inline double overload_now(self) noexcept nogil:
+        return LOAD_WEIGHT * self.dates.per_makespan * self.moves.loads.excess_beyond(self.target, 0, 0)
+
+    cdef Index round(self, double temperature, double done, Random random, Meter meter) noexcept nogil:
+        cdef double heat = self.heat_at(temperature)
+        cdef Index made = 0, position, tries, _
+        if self.justifies and meter.grant(1, self.decoder.work) and meter.grant(1, self.decoder.work):
+            self.justify()
+        self.list_by(&self.start[0], &self.row_of[0])
+        self.take_stock()
+        self.keep_if_best()
+        self.prefix.clear()
+        for position in range(self.tasks):
+            tries = meter.grant(TRIES_PER_TASK, PLACING_WORK)
+            if not tries:
+                break
+            for _ in range(tries):
+                if self.moves.propose(position, self.makespan, random):
+                    meter.work += PLACING_WORK * self.try_move(position, heat * random.exponential())
+                self.moves.withdraw()
+            made += tries
+            self.prefix.hold_from(self.rows[position], self.start[self.moves.task_at(position)])
+        return made
+
+    cdef void justify(self) noexcept nogil:
+        """Pack the schedule towards its end and the deadlines, and back again."""
+        cdef Index task
+        self.reverse_by(&self.finish[0])
+        for task in range(self.tasks):
+            self.keys[task] = max(
+                0.0, self.makespan - max(self.finish[task], self.dates.terms(task).deadline)
+            )
+        self.trial.schedule(&self.rows[0], BACKWARD, &self.keys[0], BACKFILL)
+        self.reverse_by(&self.trial.finish[0])
+        self.trial.schedule(&self.rows[0], FORWARD, NULL, BACKFILL)
+        memcpy(&self.start[0], &self.trial.start[0], self.tasks * sizeof(double))
+
+    cdef void reverse_by(self, const double* finish) noexcept nogil:
+        cdef Index low, high
+        self.list_by(finish, &self.row_of[0])
+        for low in range(self.tasks // 2):
+            high = self.tasks - 1 - low
+            self.rows[low], self.rows[high] = self.rows[high], self.rows[low]
+
+    cdef Index try_move(self, Index here, double leeway) noexcept nogil:
+        """Make the proposed move if it costs no more than `leeway`. Return the tasks placed."""
+        cdef Gene* proposal = &self.moves.proposal[0]
+        cdef double per_makespan = self.dates.per_makespan, overload = self.overload_now()
+        cdef double rise = overload - self.overload, changed_until = 0, reach = 0, step, finish
+        cdef double frontier = min(self.start_back(here), self.start[self.moves.task_at(here)]), ready
+        cdef Index until = self.moves.until, position = here, doubts = 0, task
+        cdef bint was_last = False
+        cdef Gene row
+        if per_makespan and rise + per_makespan * self.load_beyond_makespan() > leeway:
+            return 0
+        self.trial.copy_from(self.prefix, frontier)
+        while position < self.tasks and doubts <= PATIENCE:
+            row = proposal[position] if position < until else self.rows[position]
+            task = self.modes.task_of[row]
+            if position >= until and self.start[task] >= changed_until:
+                break
+            ready = frontier
+            if position - GAPS_BACK >= here:
+                ready = max(frontier, min(self.start_back(position), self.start[task]))
+            proposal[position] = row = self.place(task, row, ready)
+            position += 1
+            finish = self.trial.start[task] + self.dates.length[row]
+            if row != self.row_of[task] or finish != self.finish[task]:
+                changed_until = max(changed_until, max(finish, self.finish[task]) + self.dates.longest_lag[task])
+                was_last |= self.finish[task] == self.makespan
+                self.finish[task] = finish
+            step = self.guide(task, row, finish) - self.guided[task]
+            rise, reach = rise + step, max(reach, finish + self.tail[task])
+            if rise + per_makespan * max(reach - self.makespan, 0.0) > leeway and position >= until:
+                doubts = max(doubts - 1, 0) if step < 0 else doubts + 1 + (step > 0) + (reach > self.makespan and per_makespan > 0) * 2
+        if doubts <= PATIENCE:
+            finish = self.new_makespan(here, position, was_last)
+            if rise + per_makespan * (finish - self.makespan) <= leeway:
+                self.value += per_makespan * (finish - self.makespan)
+                self.makespan, self.overload = finish, overload
+                self.accept(here, position)
+                return position - here
+        self.restore(here, position)
+        return position - here
+
+    cdef inline double load_beyond_makespan(self) noexcept nogil:
+        cdef double most = 0
+        cdef Index resource
+        for resource in range(self.moves.loads.budgets):
+            most = max(most, -self.moves.loads.left[resource] - self.makespan)
+        return most
+
+    cdef inline double start_back(self, Index position) noexcept nogil:
+        return self.start[self.moves.task_at(position - GAPS_BACK)] if position >= GAPS_BACK else 0
+
+    cdef inline Gene place(self, Index task, Gene row, double frontier) noexcept nogil:
+        """A task that the move delays may take a narrower mode, if it then ends sooner."""
+        cdef double ready = max(frontier, self.dates.ready(task, &self.finish[0])), latest
+        cdef Gap gap = self.trial.first_gap(row, ready, INFINITY), other_gap
+        cdef Gene other
+        if self.narrows and gap.start > self.start[task] and (
+            task != self.moves.chosen[0] and task != self.moves.chosen[1]
+        ):
+            for other in range(row - 1, max(self.modes.first[task], row - NARROWER_TRIED) - 1, -1):
+                latest = gap.start + self.dates.length[row] - self.dates.length[other]
+                if ready < latest and self.dates.charge[other] <= self.dates.charge[row]:
+                    other_gap = self.trial.first_gap(other, ready, latest)
+                    if other_gap.start < latest:
+                        row, gap = other, other_gap
+        self.trial.hold(row, gap)
+        self.trial.start[task] = gap.start
+        return row
+
+    cdef inline double new_makespan(self, Index here, Index until, bint was_last) noexcept nogil:
+        cdef double makespan = 0 if was_last else self.makespan
+        cdef Index index
+        if was_last:
+            for index in range(self.tasks):
+                makespan = max(makespan, self.finish[index])
+        else:
+            for index in range(here, until):
+                makespan = max(makespan, self.finish[self.modes.task_of[self.moves.proposal[index]]])
+        return makespan
+
+    cdef inline void restore(self, Index here, Index until) noexcept nogil:
+        cdef Index position, task
+        for position in range(here, until):
+            task = self.modes.task_of[self.moves.proposal[position]]
+            self.finish[task] = self.start[task] + self.dates.length[self.row_of[task]]
+
+    cdef void accept(self, Index here, Index until) noexcept nogil:
+        cdef Index position, task, to
+        cdef Gene row, old
+        for position in range(until - 1, here - 1, -1):
+            row = self.moves.proposal[position]
+            task = self.modes.task_of[row]
+            old = self.row_of[task]
+            self.count_task(task, old, self.start[task] + self.dates.length[old], -1)
+            self.count_task(task, row, self.finish[task], 1)
+            self.row_of[task], self.start[task] = row, self.trial.start[task]
+            self.guided[task] = self.guide(task, row, self.finish[task])
+            to = position
+            while to + 1 < self.tasks and self.start[self.moves.task_at(to + 1)] < self.start[task]:
+                self.rows[to] = self.rows[to + 1]
+                self.moves.position_of[self.moves.task_at(to)] = <int32_t>to
+                to += 1
+            self.rows[to], self.moves.position_of[task] = row, <int32_t>to
+        self.moves.changes = 0
+        self.note_move(until - here)

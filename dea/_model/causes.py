@@ -1,0 +1,100 @@
+"""Why there is no schedule, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dea._base.arrays import Reals
+from dea._model.dated import Dated
+from dea._model.dated_bounds import SURELY
+from dea._problem.dates import is_after
+from dea._problem.spec import Spec
+
+MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Cause:
+    text: str
+    over_budget: tuple[str, ...] = ()
+    late: tuple[str, ...] = ()
+
+
+TOO_SOON = Cause("the search stopped before its first schedule")
+
+
+def budgets_at_fault(spec: Spec, names: tuple[str, ...], *, proved: bool) -> Cause:
+    budgets = " and ".join(f"{name!r} ({spec.budget[name]:.10g})" for name in names)
+    verdict = (
+        "no choice of modes keeps" if proved else "the search found no choice of modes that keeps"
+    )
+    return Cause(f"{verdict} the budget{'s' * (len(names) > 1)} of {budgets}", over_budget=names)
+
+
+def ruled_out(spec: Spec, model: Dated, finish_alone: Reals) -> Cause | None:
+    """The first task that cannot be in time, even if it and its chain had all resources."""
+    timing, finish = model.timing, model.least(finish_alone)
+    homeless = (finish > timing.horizon) | (finish == np.inf)
+    faulty = homeless | (finish * SURELY > timing.deadline)
+    if not faulty.any():
+        return None
+    task = next(task for task in model.links.order if faulty[task])
+    chain, ready = _chain(spec, task, finish / timing.scale)
+    name, why = spec.names[task], []
+    if len(chain) > 1:
+        why.append(f"it ends the chain {_listed([spec.names[own] for own in chain], ' before ')}")
+    if release := spec.dates["release"][chain[0]]:
+        why.append(f"{spec.names[chain[0]]!r} is released at {release:.10g}")
+    if homeless[task]:
+        text = f"task {name!r} fits no stretch of the calendar"
+        if spec.period is not None:
+            why = []
+        elif ready:
+            text += f" from {ready:.10g} on"
+    else:
+        text = (
+            f"task {name!r} cannot end before {finish[task] / timing.scale:.10g}"
+            f"{' under the calendar' * bool(spec.calendar)}, "
+            f"but its deadline is {spec.dates['deadline'][task]:.10g}"
+        )
+    return Cause(text + (": " + ", and ".join(why) if why else ""), late=(name,))
+
+
+def _chain(spec: Spec, task: int, finish: Reals) -> tuple[list[int], float]:
+    """The tasks that hold up `task`, first to last, and the time at which it is ready."""
+    chain, release, readies = [task], spec.dates["release"], []
+    while True:
+        later = chain[-1]
+        waits = [
+            (finish[earlier] + spec.links.lags.get((earlier, later), 0), earlier)
+            for earlier in spec.links.predecessors[later]
+        ]
+        ready, earlier = max(waits, default=(0.0, later))
+        readies.append(max(ready, release[later]))
+        if ready <= release[later]:
+            return chain[::-1], readies[0]
+        chain.append(earlier)
+
+
+def missed_in(spec: Spec, model: Dated, finish: Reals) -> Cause | None:
+    """What a decoded schedule, the search's best try, leaves undone."""
+    homeless = finish * model.timing.scale > model.timing.horizon
+    faulty = homeless if homeless.any() else is_after(finish, spec.dates["deadline"])
+    if not faulty.any():
+        return None
+    late = tuple(spec.names[task] for task in np.flatnonzero(faulty))
+    if homeless.any():
+        text = f"the search's best try left no room in the calendar for {_listed(late, ', ')}"
+    else:
+        text = (
+            f"the search found no schedule that keeps every deadline; its best try was late with "
+            f"{_listed(late, ', ')}. If a date may slip, state it as 'due' and minimise tardiness"
+        )
+    return Cause(text, late=late)
+
+
+def _listed(names: list[str] | tuple[str, ...], separator: str) -> str:
+    shown = [repr(name) for name in names]
+    if len(shown) > 2 * MOST_NAMED:
+        shown[MOST_NAMED:-MOST_NAMED] = [f"{len(shown) - 2 * MOST_NAMED:,} more"]
+    return separator.join(shown)

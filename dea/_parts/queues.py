@@ -1,0 +1,82 @@
+"""Sets up the shifts on which _kernels/dated/queues.pxi anneals."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dea._base.arrays import Genes, Reals, offsets
+from dea._model.dated import Dated
+
+MOST_SHIFTS_PER_TASK = 8
+
+
+@dataclass(frozen=True)
+class Queues:
+    """Here a kind is any resource of which each of its tasks takes one unit."""
+
+    kind_of: Genes  # by row
+    row_on: Genes  # by task and kind, or -1
+    opens: Reals  # by kind, and then by time
+    opening_kind: Genes
+    first: Genes  # where each kind's openings begin
+    closes: Reals  # by time
+    closing_kind: Genes
+    by_length: Genes
+    by_due: Genes
+
+
+def queues_of(model: Dated) -> Queues | None:
+    """None unless each mode needs one machine and nothing else, and sums alone count."""
+    kinds, timing = len(model.capacities), model.timing
+    coupled = len(model.budgets) or any(model.links.predecessors) or timing.per_makespan
+    if coupled or (model.need.sum(axis=1) != 1).any():
+        return None
+    kind_of = model.need.argmax(axis=1).astype(np.int32)
+    row_on = np.full((model.tasks, kinds), -1, np.int32)
+    row_on[model.task_of, kind_of] = np.arange(len(kind_of))
+    most = MOST_SHIFTS_PER_TASK * model.tasks + 64
+    if (row_on >= 0).sum() < len(kind_of) or (calendar := _unrolled(model, most)) is None:
+        return None
+    steps, counts = calendar
+    changes = np.diff(counts, axis=0, prepend=0, append=0).T
+    if changes.clip(min=0).sum() > most:
+        return None
+    kind, time = np.indices(changes.shape, np.int32).reshape(2, -1)
+    times = np.append(steps, math.inf)[time]
+    opening, closing = changes.ravel().clip(min=0), (-changes.ravel()).clip(min=0)
+    by_time = times.repeat(closing).argsort(kind="stable")
+    urgency = np.minimum(timing.due, timing.deadline)
+    return Queues(
+        kind_of=kind_of,
+        row_on=row_on,
+        opens=times.repeat(opening),
+        opening_kind=kind.repeat(opening),
+        first=offsets(changes.clip(min=0).sum(axis=1)).astype(np.int32),
+        closes=times.repeat(closing)[by_time],
+        closing_kind=kind.repeat(closing)[by_time],
+        by_length=np.lexsort((urgency, model.least(model.length))).astype(np.int32),
+        by_due=np.lexsort((timing.release, urgency)).astype(np.int32),
+    )
+
+
+def _unrolled(model: Dated, most: int) -> tuple[Reals, Genes] | None:
+    """Steps × kinds, for well beyond the work in hand. All machines then stay for ever."""
+    timing = model.timing
+    steps, limits = timing.steps, np.minimum(timing.limits, model.tasks)
+    areas = model.most(model.length[:, None] * model.need).sum(axis=0)
+    if timing.period < math.inf:
+        supply = np.maximum(np.diff(steps, append=timing.period) @ limits, 1e-300)
+        turns = math.ceil(timing.release.max() / timing.period + 2 * (areas / supply).max()) + 2
+        if turns * len(steps) > 64 * most:
+            return None
+        steps = (np.arange(turns)[:, None] * timing.period + steps).ravel()
+        steps, limits = np.append(steps, turns * timing.period), np.tile(limits, (turns, 1))
+        limits = np.vstack((limits, limits.max(axis=0)))
+    supplied = (np.diff(steps)[:, None] * limits[:-1]).cumsum(axis=0)
+    ahead = supplied - supplied[np.searchsorted(steps, timing.release.max()) :][:1].sum(axis=0)
+    ample = (ahead > 4 * areas).all(axis=1) & (steps[:-1] > timing.release.max())
+    kept = ample.argmax() + 2 if ample.any() else len(steps)
+    counts = limits[:kept].astype(np.int32)
+    counts[-1] = limits.max(axis=0)
+    return steps[:kept], counts

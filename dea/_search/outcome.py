@@ -1,0 +1,64 @@
+"""From a search's best list to the fields of a `Result`, by way of the checker."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from dea._base.arrays import Genes, Integers, Reals
+from dea._model.bounds import TOLERANCE
+from dea._model.causes import Cause, budgets_at_fault, missed_in
+from dea._model.dated import Dated
+from dea._model.model import Model
+from dea._model.project import Project
+from dea._problem.check import InvalidSchedule, check
+from dea._problem.goal import MAKESPAN, Goal
+from dea._problem.problem import Problem, spec_of
+from dea._problem.schedule import complete
+from dea._search.result import Status
+
+
+@dataclass(frozen=True)
+class Outcome:
+    problem: Problem
+    model: Model
+    bound: float
+    goal: Goal = MAKESPAN
+    tolerance: float = TOLERANCE
+    thrift: Callable[[Reals, Integers], Integers] | None = None
+
+    def of_list(self, rows: Genes, starts: Reals) -> dict[str, Any]:
+        model, spec, by_task = self.model, spec_of(self.problem), self.model.task_of[rows].argsort()
+        rows, start = rows[by_task], starts[by_task]
+        if isinstance(model, Project) and (over := model.cost[rows].sum(0) > model.budgets).any():
+            names = model.with_budgets(over).budget_names
+            return self.without("unknown", budgets_at_fault(spec, names, proved=False))
+        if isinstance(model, Dated) and (
+            cause := missed_in(spec, model, start + model.duration[rows])
+        ):
+            return self.without("unknown", cause)
+        return self.of_schedule(start, model.source_mode[rows])
+
+    def of_schedule(self, start: Reals, mode: Integers) -> dict[str, Any]:
+        mode = mode if self.thrift is None else self.thrift(start, mode)
+        schedule = complete(self.problem, start, mode)
+        try:
+            value = makespan = check(self.problem, schedule)
+        except InvalidSchedule as fault:
+            raise RuntimeError(f"a bug in dea made an invalid schedule: {fault}") from fault
+        fields = self._common() | {"status": "feasible", "makespan": makespan, "schedule": schedule}
+        if self.goal != MAKESPAN:
+            value = fields["objective"] = float(self.goal.value(spec_of(self.problem), start, mode))
+        if value <= self.bound * (1 + self.tolerance):
+            fields |= {"status": "optimal", "lower_bound": value}
+        return fields
+
+    def without(self, status: Status, cause: Cause) -> dict[str, Any]:
+        faults = {"over_budget": cause.over_budget, "late": cause.late, "cause": cause.text}
+        return self._common() | faults | {"status": status, "makespan": None, "schedule": None}
+
+    def _common(self) -> dict[str, Any]:
+        return {
+            "problem": self.problem,
+            "lower_bound": self.bound if self.bound >= 0 else None,
+            "terms": None if self.goal == MAKESPAN else dict(self.goal.terms),
+        }
