@@ -40,7 +40,8 @@ def number(value: float) -> str:
 
 
 def formula(terms: Mapping[str, float]) -> str:
-    parts = (name if own == 1 else f"{number(own)} * {name}" for name, own in terms.items())
+    weighted = sorted(terms.items())
+    parts = (name if own == 1 else f"{number(own)} * {name}" for name, own in weighted if own)
     return printable(" + ".join(parts))
 
 

@@ -22,6 +22,7 @@ def save_checkpoint(path: Path, search: Search) -> None:
     state = search.__getstate__()
     if callable(terms := state["objective"]):
         raise ValueError(f"{path}: a checkpoint cannot hold a function; pickle the search instead")
+    terms = None if terms == terms_of(None) else terms
     header = stamp("checkpoint", version_for(state["problem"], terms))
     header |= {name: state[name] for name in _PLAIN} | ({"objective": terms} if terms else {})
     header |= {
