@@ -49,7 +49,8 @@ class Case:
 
     @property
     def objective(self):
-        return {name: float(weight) for name, weight in self.terms.items()}
+        ignored = dict.fromkeys(self.tasks[0].modes[0].amounts, 0)
+        return ignored | {name: float(weight) for name, weight in self.terms.items()}
 
     def time(self, ticks):
         return None if ticks is None else float(ticks * self.unit)
