@@ -14,6 +14,7 @@ from dea._cli.options import (
     add_executor_options,
     add_problem_options,
     count,
+    objective_by,
     read_problem,
     runner_by,
 )
@@ -22,11 +23,13 @@ from dea._policy.plan import Preset
 from dea._policy.tuned import write_policy
 from dea._study.intervals import Estimate
 from dea._study.runner import RunsFailed
+from dea._study.runs import shared_objective
 from dea._study.tuning import SIZES, Tuning
 
 EXAMPLES = (
     "dea tune monday.csv tuesday.csv --machines 4 --capacity 600",
     "dea tune j30/*.mm --evaluations 5000 50000 --output j30-policy.json",
+    "dea tune monday.csv tuesday.csv --machines 4 --objective tardiness",
 )
 
 
@@ -53,14 +56,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     preset: Preset = options.preset or "default"
     sizes = options.sizes or SIZES[preset]
+    problems = {printable(str(path)): read_problem(path, options) for path in options.files}
     tuning = Tuning(
-        problems={printable(str(path)): read_problem(path, options) for path in options.files},
+        problems=problems,
         budgets=sorted(
             {whole("--evaluations", n, 1, MAX_EVALUATIONS) for n in options.evaluations}
         ),
         sizes=sorted({whole("--sizes", size, MIN_POPULATION, MAX_POPULATION) for size in sizes}),
         preset=preset,
         repeats=whole("--repeats", options.repeats, 1, 10_000),
+        objective=shared_objective(problems, objective_by(options)),
     )
     check_writable(options.output)
     with (

@@ -90,11 +90,11 @@ class Findings:
         # Whatever periods win, the second stage costs the same.
         self.best_period = {(size, budget): size for size, budget in cells}
         ahead = sum(run.weight for run in grid(self._measured(), design.problems, design.seeds))
-        self._sweep = runner.makespans(sweep, design.problems, design.sweep_seeds, ahead)
+        self._sweep = runner.values(sweep, design.problems, design.sweep_seeds, ahead)
         for size, budget in cells:
             sums = {period: own.sum() for period, own in self.sweep(size, budget).items()}
             self.best_period[size, budget] = min(sums, key=sums.__getitem__)
-        self._main = runner.makespans(self._measured(), design.problems, design.seeds)
+        self._main = runner.values(self._measured(), design.problems, design.seeds)
 
     def _measured(self) -> list[Setting]:
         small, _, large = self.design.budgets

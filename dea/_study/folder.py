@@ -13,7 +13,9 @@ from dea._base.text import csv_text, guarded, unguarded
 from dea._study.lock import locked
 from dea._study.runs import COLUMNS, FAILED, Key, Row, key_of
 
+_STAMP = stamp("study", 2)
 _HEADER = ",".join(COLUMNS) + "\n"
+_FIRST_COLUMNS = [name for name in COLUMNS if name != "objective"]  # those of version 1
 
 
 class Logbook:
@@ -37,7 +39,7 @@ def open_folder(folder: Path, definition: dict[str, Any]) -> Iterator[Logbook]:
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder):
         if not manifest.exists():
-            write_text(manifest, json.dumps(stamp("study") | definition, indent=1) + "\n")
+            _write_manifest(manifest, _STAMP | definition)
         stored = of_kind(manifest, parse_json(manifest, manifest.read_bytes()), "study")
         for name, value in json.loads(json.dumps(definition)).items():
             if stored.get(name) != value:
@@ -46,9 +48,16 @@ def open_folder(folder: Path, definition: dict[str, Any]) -> Iterator[Logbook]:
                     f"choose another folder"
                 )
         rows = {key_of(row): row for row in _read(table) if row["status"] != FAILED}
+        if (current := stored | _STAMP) != stored:
+            # Before the table gains a column, so that an older release says why it cannot go on.
+            _write_manifest(manifest, current)
         write_text(table, _HEADER + _lines(rows.values()))
         with table.open("a", encoding="utf-8", newline="") as file:
             yield Logbook(rows, file)
+
+
+def _write_manifest(path: Path, document: dict[str, Any]) -> None:
+    write_text(path, json.dumps(document, indent=1) + "\n")
 
 
 def _lines(rows: Iterable[Row]) -> str:
@@ -60,16 +69,16 @@ def _lines(rows: Iterable[Row]) -> str:
 
 def _read(table: Path) -> Iterator[Row]:
     content = table.read_bytes() if table.exists() else b""
+    names: list[str] = []
     # What follows the last line end is a row that a kill cut short.
     for number, line in enumerate(content.split(b"\n")[:-1], 1):
         try:
             [cells] = csv.reader([line.decode("utf-8-sig")], strict=True)
             if number > 1:
-                pairs = zip(COLUMNS.items(), cells, strict=True)
-                yield {
-                    name: kind(unguarded(cell)) if cell else None for (name, kind), cell in pairs
-                }
-            elif cells != list(COLUMNS):
+                pairs = zip(names, cells, strict=True)
+                filled = {name: COLUMNS[name](unguarded(cell)) for name, cell in pairs if cell}
+                yield dict.fromkeys(COLUMNS) | filled
+            elif (names := cells) not in (list(COLUMNS), _FIRST_COLUMNS):
                 raise ValueError
         except (ValueError, csv.Error):
             raise ValueError(

@@ -9,9 +9,10 @@ from typing import Any
 from dea._base.validate import MAX_EVALUATIONS, instance_of, whole
 from dea._formats.configs import config_to_dict
 from dea._policy.config import Config
+from dea._problem.goal import Terms
 from dea._problem.problem import Problem
 from dea._study.runner import fingerprints, running
-from dea._study.runs import Setting, grid
+from dea._study.runs import Setting, grid, shared_objective
 
 
 def study(
@@ -21,6 +22,7 @@ def study(
     seeds: Iterable[int],
     max_evaluations: int | Iterable[int],
     out: str | os.PathLike[str],
+    objective: Terms | None = None,
     executor: Executor | None = None,
     progress: bool = True,
 ) -> list[dict[str, Any]]:
@@ -37,6 +39,8 @@ def study(
         seeds: The seeds, on which alone the results depend.
         max_evaluations: One budget or several.
         out: The folder for this study and no other.
+        objective: What to minimise in the place of the makespan: a name, or
+            names with weights, as `solve` takes them.
         executor: Where to run. By default, on all of this machine's cores.
         progress: Whether to show progress on standard error.
     """
@@ -44,14 +48,16 @@ def study(
     _check_named("configs", configs, Config)
     seeds = _distinct("seeds", seeds, 0)
     budgets = _distinct("max_evaluations", max_evaluations, 1)
+    terms = shared_objective(problems, objective)
     definition = {
         "kind": "grid",
         "problems": fingerprints(problems),
         "configs": {name: config_to_dict(config) for name, config in configs.items()},
         "seeds": sorted(seeds),
         "max_evaluations": sorted(budgets),
+        "objective": terms,
     }
-    settings = [Setting(*named, budget) for named in configs.items() for budget in budgets]
+    settings = [Setting(*named, budget, terms) for named in configs.items() for budget in budgets]
     with running(Path(out), definition, executor, None, progress) as runner:
         return runner.run(grid(settings, problems, seeds))
 

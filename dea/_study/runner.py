@@ -23,7 +23,7 @@ from dea._policy.limits import available_cores
 from dea._problem.problem import Problem, spec_of
 from dea._study.cluster import scheduler_lost
 from dea._study.folder import Logbook, open_folder
-from dea._study.runs import FAILED, Row, Run, Setting, execute, grid
+from dea._study.runs import FAILED, Row, Run, Setting, execute, grid, value_of
 
 # Enough runs in flight for a large cluster, unless their problems would fill the memory.
 MOST_IN_FLIGHT = 1024
@@ -59,7 +59,7 @@ class Runner:
             self.progress.show(1 - left / total, left * pace, f"run {count:,} of {len(runs):,}")
         return [self.logbook.rows[run.key] for run in runs]
 
-    def makespans(
+    def values(
         self,
         settings: list[Setting],
         problems: Mapping[str, Problem],
@@ -70,7 +70,7 @@ class Runner:
         rows = self.run(grid(settings, problems, seeds), weight_ahead)
         if failed := sum(row["status"] == FAILED for row in rows):
             raise RunsFailed(f"{failed:,} runs failed; the same command tries those again")
-        table = np.array([row["makespan"] for row in rows], np.float64)
+        table = np.array([value_of(row) for row in rows], np.float64)
         table = table.reshape(len(seeds), len(problems), len(settings))
         return {(own.name, own.budget): table[:, :, index] for index, own in enumerate(settings)}
 

@@ -3,11 +3,12 @@
 import copy
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from dea._policy.config import Config
-from dea._problem.problem import Problem
+from dea._problem.goal import MAKESPAN, Terms, goal_of
+from dea._problem.problem import Problem, spec_of
 from dea._search.search import Search
 
 Row: TypeAlias = dict[str, Any]
@@ -28,6 +29,7 @@ COLUMNS: dict[str, Callable[[str], Any]] = {
     "clones": int,
     "seconds": float,
     "error": str,
+    "objective": float,
 }
 FAILED = "error"
 # A run looks whether to stop each time that it has placed this many tasks.
@@ -36,11 +38,12 @@ PLACEMENTS_PER_LOOK = 2_000_000
 
 @dataclass(frozen=True)
 class Setting:
-    """A named config under one budget."""
+    """A named config under one budget. Without an objective, it minimises the makespan."""
 
     name: str
     config: Config
     budget: int
+    objective: dict[str, float] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,27 @@ def key_of(row: Row) -> Key:
     return row["config"], row["instance"], row["seed"], row["max_evaluations"]
 
 
+def value_of(row: Row) -> float | None:
+    """What the run minimised."""
+    value: float | None = row["makespan" if row["objective"] is None else "objective"]
+    return value
+
+
+def shared_objective(
+    problems: Mapping[str, Problem], objective: Terms | None
+) -> dict[str, float] | None:
+    """Check it against each problem, and spell it one way, so that a folder recognises it."""
+    if callable(objective):
+        raise TypeError("a study's objective must be named, since its folder records it")
+    goal = MAKESPAN
+    for name, problem in problems.items():
+        try:
+            goal = goal_of(spec_of(problem), objective)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return None if goal == MAKESPAN else dict(goal.terms)
+
+
 def grid(
     settings: Iterable[Setting], problems: Mapping[str, Problem], seeds: Iterable[int]
 ) -> list[Run]:
@@ -84,9 +108,14 @@ def grid(
 
 
 def execute(run: Run, stop: threading.Event | None = None) -> Row:
-    # A policy may keep state, which must not pass from run to run.
-    config = copy.deepcopy(run.setting.config)
-    search = Search(run.problem, seed=run.seed, max_evaluations=run.setting.budget, config=config)
+    search = Search(
+        run.problem,
+        seed=run.seed,
+        max_evaluations=run.setting.budget,
+        # A policy may keep state, which must not pass from run to run.
+        config=copy.deepcopy(run.setting.config),
+        objective=run.setting.objective,
+    )
     while not search.done:
         if stop is not None and stop.is_set():
             raise InterruptedError
@@ -96,6 +125,7 @@ def execute(run: Run, stop: threading.Event | None = None) -> Row:
     return run.row(
         status=result.status,
         makespan=result.makespan,
+        objective=result.objective,
         lower_bound=result.lower_bound,
         evaluations=result.evaluations,
         clones=int(result.history.clones.max(initial=0)),

@@ -1,6 +1,6 @@
 """Finds the best size and period for each budget, and tests them on other seeds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class Tuning:
     sizes: list[int]
     preset: Preset
     repeats: int
+    objective: dict[str, float] | None = None
 
     def definition(self) -> dict[str, Any]:
         return {"kind": "tune", **vars(self), "problems": fingerprints(self.problems)}
@@ -56,7 +57,7 @@ class Tuning:
         }
         ahead = 2 * sum(run.weight for run in grid(defaults, self.problems, self.test_seeds))
         settings = [setting for own in tried.values() for setting in own.values()]
-        scores = _relative(runner.makespans(settings, self.problems, range(self.repeats), ahead))
+        scores = self._scores(runner, settings, range(self.repeats), ahead)
         rows = []
         for budget, own in tried.items():
             means = [scores[setting.name, budget].mean() for setting in own.values()]
@@ -64,16 +65,32 @@ class Tuning:
         policy = TunedPolicy(tuple(rows))
         config = Config(preset=self.preset, policy=policy)
         tuned = [Setting("tuned", config, budget) for budget in self.budgets]
-        tests = _relative(runner.makespans(defaults + tuned, self.problems, self.test_seeds))
+        tests = self._scores(runner, defaults + tuned, self.test_seeds)
         return policy, [gain(tests["tuned", b], tests["default", b]) for b in self.budgets]
 
+    def _scores(
+        self, runner: Runner, settings: list[Setting], seeds: range, ahead: int = 0
+    ) -> dict[tuple[str, int], Reals]:
+        settings = [replace(setting, objective=self.objective) for setting in settings]
+        values = runner.values(settings, self.problems, seeds, ahead)
+        table = relative(np.array(list(values.values())), by_mean=self.objective is not None)
+        return dict(zip(values, table, strict=True))
 
-def _relative(makespans: dict[tuple[str, int], Reals]) -> dict[tuple[str, int], Reals]:
-    """Divide by each problem's best, so that all weigh alike. No schedule is twice the worst."""
-    table = np.array(list(makespans.values()))
-    if np.isnan(table).all():
-        raise ValueError("no run found a schedule within the budgets, so there is nothing to tune")
+
+def relative(table: Reals, *, by_mean: bool) -> Reals:
+    """Score settings × seeds × problems, so that all problems weigh alike.
+
+    A score is 1 plus the excess over the problem's best, as a part of that best. Where
+    the best may be 0 or near it, as a tardiness may, it is a part of the mean instead.
+    No schedule is twice the worst.
+    """
+    found = ~np.isnan(table)
+    if not found.any():
+        raise ValueError("no run found a schedule, so there is nothing to tune")
     best = np.fmin.reduce(table, axis=(0, 1))
-    table = np.where(best > 0, table / np.where(best > 0, best, 1), 1)
-    table = np.where(np.isnan(table), 2 * np.fmax.reduce(table, axis=(0, 1)), table)
-    return dict(zip(makespans, table, strict=True))
+    mean = np.nansum(table, axis=(0, 1)) / np.maximum(found.sum(axis=(0, 1)), 1)
+    unit = mean if by_mean else best
+    unit = np.where(unit > 0, unit, 1)
+    table = (table + (unit - best)) / unit
+    unsolved: Reals = np.nan_to_num(2 * np.fmax.reduce(table, axis=(0, 1)), nan=1)
+    return np.where(found, table, unsolved)
