@@ -1,3 +1,4 @@
+import json
 import runpy
 
 import pytest
@@ -10,10 +11,25 @@ def run(name):
     return runpy.run_path(str(ROOT / "examples" / name))
 
 
-def test_tardiness():
-    found = run("tardiness.py")
-    assert found["punctual"].objective < found["late"]
-    assert found["punctual"].makespan >= found["shortest"].lower_bound
+def test_fairness():
+    found = run("fairness.py")
+    problem, fair, summed = found["problem"], found["fair"], found["summed"]
+    assert 0 < fair.objective < found["unfairness"]
+    assert dea.check(problem, fair.schedule, "tardiness") > summed.objective
+
+
+def test_training_jobs_keep_the_evening_cap(cli):
+    status, output, errors = cli(
+        *("solve", ROOT / "examples" / "training-jobs.csv", "--objective", "tardiness"),
+        *("--machines", "h100=2", "--machines", "a100=3", "--calendar-every", 24),
+        *("--calendar", ROOT / "examples" / "power-cap.csv", "--seed", 1, "--json"),
+        *("--evaluations", 5000),
+    )
+    assert (status, errors) == (0, "")
+    watts = {"h100": (700, 450), "a100": (400, 250)}
+    running = [row for row in json.loads(output)["schedule"] if row["start"] <= 18 < row["finish"]]
+    used = sum(watts[row["machine_name"][:4]][(row["mode"] - 1) % 2] for row in running)
+    assert 0 < used <= 1200
 
 
 def test_scipy_over_the_decoder():
