@@ -1,13 +1,16 @@
-"""Benchmark problems, from a data folder with an index.csv."""
+"""Benchmark problems, from a data folder with an index.csv and perhaps an index-2.csv."""
 
 import argparse
 import csv
 import os
+import shlex
+from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
 import dea
+from dea._cli.options import add_problem_options, objective_by, read_problem
 
 PROJECT_SETS = [
     *("j10", "j20", "j30", "n0", "r5", "m5"),
@@ -21,6 +24,7 @@ class Instance:
     problem: dea.Problem
     lower: float | None = None
     best: float | None = None
+    objective: dict[str, float] | None = None
 
     @property
     def reference(self) -> float:
@@ -39,20 +43,25 @@ def add_data_option(parser: argparse.ArgumentParser) -> None:
 def load(folder: Path | None, name: str) -> list[Instance]:
     if folder is None:
         raise SystemExit(f"the set {name!r} needs --data or DEA_DATA")
-    with (folder / "index.csv").open(newline="", encoding="utf-8") as index:
-        instances = [_instance(folder, row) for row in csv.DictReader(index) if row["set"] == name]
-    if not instances:
-        raise SystemExit(f"{folder / 'index.csv'} has no set {name!r}")
-    return instances
+    rows = []
+    for path in sorted(folder.glob("index*.csv")):
+        with path.open(newline="", encoding="utf-8") as index:
+            rows += [row for row in csv.DictReader(index) if row["set"] == name]
+    if not rows:
+        raise SystemExit(f"no index in {folder} has the set {name!r}")
+    # The paths in an index, those among its flags too, start from its folder.
+    with chdir(folder):
+        return [_instance(row) for row in rows]
 
 
-def _instance(folder: Path, row: dict[str, str]) -> Instance:
-    def number(column: str) -> float | None:
-        return float(row[column]) if row[column] else None
-
-    machines = int(row["machines"]) if row["machines"] else None
-    problem = dea.read(folder / row["file"], machines=machines, capacity=number("capacity"))
-    return Instance(Path(row["file"]).stem, problem, number("lower"), number("best"))
+def _instance(row: dict[str, str]) -> Instance:
+    flags = [f"--{name}={row[name]}" for name in ("machines", "capacity") if row.get(name)]
+    parser = argparse.ArgumentParser(row["file"])
+    add_problem_options(parser)
+    options = parser.parse_args(flags + shlex.split(row.get("flags", "")))
+    path = Path(row["file"])
+    lower, best = (float(row[name]) if row[name] else None for name in ("lower", "best"))
+    return Instance(path.stem, read_problem(path, options), lower, best, objective_by(options))
 
 
 def gap(instances: list[Instance], makespans: list[float]) -> float:

@@ -1,0 +1,67 @@
+"""Dates, calendars and machines that differ: mean percent above the best known objective."""
+
+import argparse
+import copy
+import sys
+from collections.abc import Callable
+from itertools import product
+from statistics import fmean
+
+import datasets
+
+import dea
+
+WORKERS = 2
+SECONDS = {"unrelated": 1, "tardiness": 1, "calendar": 5, "cluster": 5}
+
+Solver = Callable[..., dea.Schedule | None]
+
+
+def default(problem: dea.Problem, seconds: float, **options: object) -> dea.Schedule | None:
+    # A copy has nothing prepared, so that each run pays for its own set-up.
+    return dea.solve(copy.copy(problem), time_limit=seconds, **options).schedule
+
+
+def gap(
+    solver: Solver, instance: datasets.Instance, seconds: float, seed: int
+) -> tuple[float, float]:
+    """The checker's value of a run, and its percent above the best. Infinite without a schedule."""
+    problem, objective = instance.problem, instance.objective
+    schedule = solver(problem, seconds, seed=seed, workers=WORKERS, objective=objective)
+    value = float("inf") if schedule is None else dea.check(problem, schedule, objective)
+    return value, datasets.gap([instance], [value])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    datasets.add_data_option(parser)
+    parser.add_argument("--sets", nargs="+", choices=SECONDS, default=list(SECONDS))
+    parser.add_argument("--seeds", type=int, default=1, metavar="N", help="runs of each file")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth file")
+    parser.add_argument("--cpsat", action="store_true", help="needs the `peers` extra")
+    parser.add_argument("--verbose", action="store_true", help="each run, on standard error")
+    options = parser.parse_args()
+    solvers: dict[str, Solver] = {"dea": default}
+    if options.cpsat:
+        import cpsat
+
+        solvers["CP-SAT"] = cpsat.solve
+    print("| Set | Files | Seconds |", " | ".join(solvers), "|")
+    print("| --- " * (3 + len(solvers)) + "|")
+    for name in options.sets:
+        instances = datasets.load(options.data, name)[:: options.every]
+        gaps: dict[str, list[float]] = {label: [] for label in solvers}
+        for instance, seed in product(instances, range(1, options.seeds + 1)):
+            line = f"{instance.name:32} seed {seed}  best {instance.best:>11,.10g}"
+            for label, solver in solvers.items():
+                value, percent = gap(solver, instance, SECONDS[name], seed)
+                gaps[label].append(percent)
+                line += f"  {label} {value:>11,.10g} {percent:+8.3f}%"
+            if options.verbose:
+                print(line, file=sys.stderr)
+        means = " | ".join(f"{fmean(own):.3f}" for own in gaps.values())
+        print(f"| {name} | {len(instances)} | {SECONDS[name]} | {means} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
