@@ -11,7 +11,6 @@ from dea._cli.outputs import check_outputs, write_outputs
 from dea._cli.report import Summary, describe
 from dea._cli.searching import INTERRUPTED, NOT_WRITTEN, adopt_saved_objective, search_by
 from dea._cli.terminal import complain, notes_to
-from dea._formats.results import result_to_dict
 
 EXAMPLES = (
     "dea solve jobs.csv --machines 4 --capacity 600",
@@ -57,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
         if not write_outputs(options, result):
             status = max(status, NOT_WRITTEN)
     finally:
-        print(_json(result_to_dict(result), notes) if options.json else describe(result, timed))
+        print(_json(result.to_dict(), notes) if options.json else describe(result, timed))
     return status
 
 
@@ -71,7 +70,7 @@ def _solve_many(options: argparse.Namespace) -> int:
         try:
             with notes_to(notes.append):
                 result, status = search_by(options, read_problem(path, options))
-            facts |= result_to_dict(result) if options.json else {}
+            facts |= result.to_dict() if options.json else {}
         except (ValueError, OSError, MissingExtra) as error:
             complain(error)
             facts |= {"status": "error", "error": str(error)}

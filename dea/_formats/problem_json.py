@@ -7,16 +7,11 @@ from dea._base.documents import of_kind, stamp
 from dea._base.validate import real
 from dea._problem.dates import DEFAULTS
 from dea._problem.kinds import ALL_MACHINES
-from dea._problem.problem import Problem, spec_of
+from dea._problem.problem import Problem, spec_of, version_for
 
 _KEYS = {"format", "version", "machines", "capacity", "budget", "tasks"}
 _KEYS |= {"calendar", "calendar_every", "unlimited"}
 _TASK_KEYS = {"name", "durations", "demands", "labels", "after", "lags", "machine", *DEFAULTS}
-
-
-def version_for(problem: Problem, terms: object = None) -> int:
-    """The version of any file that holds this problem, or a search under this objective."""
-    return 2 if terms or spec_of(problem).additions else 1
 
 
 def problem_to_dict(problem: Problem) -> dict[str, Any]:

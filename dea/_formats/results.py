@@ -9,9 +9,9 @@ from typing import Any, get_args
 import numpy as np
 
 from dea._base.atomic import write_text
-from dea._base.documents import content_of, of_kind, parse_json, stamp
+from dea._base.documents import content_of, of_kind, parse_json
 from dea._base.validate import one_of, real, whole
-from dea._formats.problem_json import parse_problem, problem_to_dict, version_for
+from dea._formats.problem_json import parse_problem, problem_to_dict
 from dea._formats.schedules import from_rows, schedule_to_csv
 from dea._problem.check import check
 from dea._problem.goal import terms_of
@@ -46,17 +46,13 @@ def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
         raise TypeError(f"write takes a dea.Problem or a dea.Result, not {type(item).__name__}")
 
 
-def result_to_dict(result: Result) -> dict[str, Any]:
-    return result.to_dict() | stamp("result", version_for(result.problem, result.terms))
-
-
 def _with_history_and_problem(result: Result) -> dict[str, Any]:
     # JSON has no infinity, which stands where nothing was within budget yet.
     history = {
         name: [None if value == math.inf else value for value in column.tolist()]
         for name, column in vars(result.history).items()
     }
-    return result_to_dict(result) | {"history": history, "problem": problem_to_dict(result.problem)}
+    return result.to_dict() | {"history": history, "problem": problem_to_dict(result.problem)}
 
 
 def _laid_out(value: Any, indent: str = "") -> str:

@@ -228,6 +228,11 @@ class Problem:
         Problem.__init__(self, **state)
 
 
+def version_for(problem: Problem, terms: object = None) -> int:
+    """The version of any file that holds this problem, or a search under this objective."""
+    return 2 if terms or spec_of(problem).additions else 1
+
+
 def spec_of(problem: Problem) -> Spec:
     """A function, so that it is no part of the public class."""
     return problem._spec  # noqa: SLF001

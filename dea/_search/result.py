@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from dea._base.documents import stamp
-from dea._problem.problem import Problem
+from dea._problem.problem import Problem, version_for
 from dea._problem.schedule import Schedule, to_rows
 from dea._search.history import History
 
@@ -63,7 +63,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as `dea solve --json` prints it."""
-        return stamp("result") | {
+        return stamp("result", version_for(self.problem, self.terms)) | {
             "status": self.status,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
