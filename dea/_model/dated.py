@@ -14,7 +14,7 @@ from dea._model.units import scaled, time_scale
 from dea._problem.goal import MAKESPAN, Goal
 from dea._problem.spec import Spec
 
-# Beyond this many of a calendar's shortest step, rounding would blur its edges.
+# Beyond this many times a step of the calendar or a typical task, rounding would blur its edges.
 MOST_STEPS_APART = 1e12
 
 
@@ -74,7 +74,7 @@ def is_dated(spec: Spec, goal: Goal) -> bool:
     )
 
 
-def dated_of(spec: Spec, goal: Goal) -> Dated:
+def dated_of(spec: Spec, goal: Goal, *, reopening: bool = True) -> Dated:
     steps = distinct(np.concatenate([[0.0], *(own.times for own in spec.calendar.values())]))
     project, limits = project_over(spec, steps)
     release, weight, lags = spec.dates["release"], spec.dates["weight"], spec.links.lags_as_listed()
@@ -84,10 +84,11 @@ def dated_of(spec: Spec, goal: Goal) -> Dated:
     )
     end = max(release.max(), steps[-1]) + project.most(project.duration).sum() + lags[0].sum()
     horizon = math.inf
-    if spec.period is not None:
+    if spec.period is not None and len(steps) > 1:
         _check_resolution(np.diff(steps, append=period).min(), end)
-    elif len(steps) > 1:
+    elif len(steps) > 1 and reopening:
         horizon = 2 * math.ceil(end * scale)
+    _check_origin(project.duration, max(release.max(), steps[-1], lags[0].max(initial=0)))
     steps = scaled(steps, scale)
     if horizon < math.inf:
         steps, limits = np.append(steps, horizon), np.vstack((limits, project.capacities))
@@ -115,4 +116,13 @@ def _check_resolution(shortest: float, end: float) -> None:
         raise ValueError(
             f"the calendar repeats with a step of {shortest:.6g}, which is too short "
             f"beside times of up to {end:.6g}; make it coarser"
+        )
+
+
+def _check_origin(durations: Reals, latest: float) -> None:
+    lasting = np.sort(durations[durations > 0])
+    if len(lasting) and latest > MOST_STEPS_APART * (typical := lasting[len(lasting) // 2]):
+        raise ValueError(
+            f"the time {latest:.6g} is too large beside durations such as {typical:.6g}; "
+            f"count times from a nearer origin"
         )

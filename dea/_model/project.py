@@ -104,11 +104,13 @@ def project_over(spec: Spec, steps: Reals) -> tuple[Project, Reals]:
         kind_of, counts = spec.kinds.of_row[rows], spec.kinds.counts.items()
         shared += [(name, kind_of == kind, count) for kind, (name, count) in enumerate(counts)]
 
-    def limit_of(name: str, peak: float) -> Reals:
-        own = spec.calendar.get(name)
-        return np.full(len(steps), float(peak)) if own is None else np.minimum(own.at(steps), peak)
+    def limit_of(name: str, use: Any, peak: float) -> Reals:
+        if name not in spec.calendar:
+            return np.full(len(steps), float(peak))
+        # A peak far beyond all use would make the units too coarse for the other steps.
+        return np.minimum(spec.calendar[name].at(steps), min(peak, 2.0 * use.max() * bare.tasks))
 
-    held = [(use * (duration > 0), limit_of(name, peak)) for name, use, peak in shared]
+    held = [(use * (duration > 0), limit_of(name, use, peak)) for name, use, peak in shared]
     need, limits = _in_units(held, len(rows), len(steps))
     spent = [(table.demand[name][rows], np.array([limit])) for name, limit in spec.budget.items()]
     cost, [budgets] = _in_units(spent, len(rows), 1)

@@ -14,7 +14,7 @@ from dea._problem.spec import Spec
 
 class Thrift:
     def __init__(self, spec: Spec, goal: Goal) -> None:
-        self.model = dated_of(spec, goal)
+        self.model = dated_of(spec, goal, reopening=False)
         self.dates, self.row_table = dates_of(self.model), row_table(self.model)
 
     def __call__(self, start: Reals, mode: Integers) -> Integers:

@@ -54,7 +54,8 @@ class Outcome:
 
     def without(self, status: Status, cause: Cause) -> dict[str, Any]:
         faults = {"over_budget": cause.over_budget, "late": cause.late, "cause": cause.text}
-        return self._common() | faults | {"status": status, "makespan": None, "schedule": None}
+        fields = self._common() | faults | {"status": status, "makespan": None, "schedule": None}
+        return fields | {"lower_bound": None} if cause.late and status == "infeasible" else fields
 
     def _common(self) -> dict[str, Any]:
         return {

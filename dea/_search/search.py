@@ -16,8 +16,9 @@ from dea._base.validate import (
     real,
     whole,
 )
+from dea._model.budgets import OVER_BUDGET
 from dea._model.causes import TOO_SOON
-from dea._parts.objective import Objective, ObjectiveParts
+from dea._parts.objective import Objective, ObjectiveParts, scores_by
 from dea._parts.prepare import parts_of, thrift_of
 from dea._policy.config import Config, adds_to_paper, sizes_of
 from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
@@ -183,8 +184,13 @@ class Search:
         else:
             best = next(engine for engine in engines if engine.best_fitness == score)
             found = outcome.of_list(np.asarray(best.best_list), np.asarray(best.best_start))
-        if callable(self._objective) and found["schedule"] is not None:
+        if callable(self._objective) and (schedule := found["schedule"]) is not None:
             found["objective"] = min(score, given.best_score if given else score)
+            if found["objective"] >= OVER_BUDGET:  # late by less than the checker minds
+                arrays = (
+                    own[None].copy() for own in (schedule.start, schedule.finish, schedule.mode)
+                )
+                found["objective"] = float(scores_by(self._objective, *arrays)[0])
         self._best = score, found
         return found
 

@@ -12,6 +12,11 @@
 # Takes Modes (common/modes), Calendar, ENDED, last_not_after (dated/calendar),
 #   Dates (dated/dates), Project (projects/project), lacks (projects/timetable).
 
+cdef enum:
+    # A list that is sorted by start loses nothing by a short look back.
+    DATED_LOOK_BACK = 64
+
+
 cdef struct Gap:
     double start
     Index segment  # in which it begins
@@ -63,7 +68,9 @@ cdef class Agenda:
                 gap = Gap(times[segment], segment)
             elif not steady and self.calendar.blocks(self.calendar.steps, free, need):
                 later = self.calendar.first_gap(
-                    free, need, gap.start, length, max(gap.start, times[segment - 1]), times[segment]
+                    free, need, gap.start, length, max(
+                        gap.start, times[segment - 1]
+                    ), times[segment]
                 )
                 if later > gap.start:
                     gap = Gap(later, segment - (later < times[segment]))
@@ -101,11 +108,11 @@ cdef class Agenda:
         self.segments += 1
 
     cdef void schedule(
-        self, const Gene* rows, int direction, const double* ready, Index look_back
+        self, const Gene* rows, int direction, const double* ready
     ) noexcept nogil:
         """Place a list. `ready` is by task, or NULL for the releases.
 
-        No task starts before one that is `look_back` or more places ahead of it.
+        No task starts before one that is DATED_LOOK_BACK or more places ahead of it.
         """
         cdef const Gene* task_of = &self.dates.modes.task_of[0]
         cdef double frontier = 0, earliest
@@ -115,8 +122,8 @@ cdef class Agenda:
         self.clear()
         for position in range(self.dates.modes.tasks):
             row, task = rows[position], task_of[rows[position]]
-            if position >= look_back:
-                frontier = max(frontier, self.start[task_of[rows[position - look_back]]])
+            if position >= DATED_LOOK_BACK:
+                frontier = max(frontier, self.start[task_of[rows[position - DATED_LOOK_BACK]]])
             earliest = max(frontier, ready[task] if ready else self.dates.terms(task).release)
             earliest = self.dates.after_links(task, direction, &self.finish[0], earliest)
             gap = self.first_gap(row, earliest, INFINITY)

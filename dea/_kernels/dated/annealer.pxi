@@ -6,8 +6,7 @@
 #
 # Takes Batch (common/batch), Improver (common/improver), Meter (common/meter),
 #   Modes (common/modes), Random (common/random), sort_by (common/sorting), Dates, Terms,
-#   missed_at (dated/dates), DatedDecoder (dated/decoder), FORWARD (projects/project),
-#   LOOK_BACK (projects/timetable).
+#   missed_at (dated/dates), DatedDecoder (dated/decoder), FORWARD (projects/project).
 
 # The temperature is relative: it falls from at most 1 to this.
 cdef double COLDEST = 0.025
@@ -43,7 +42,9 @@ cdef class Annealer(Improver):
     cdef void open(self) noexcept nogil:
         """Take up the schedule in `rows`, `row_of` and `start`, and set `value` and the misses."""
 
-    cdef Index round(self, double temperature, double done, Random random, Meter meter) noexcept nogil:
+    cdef Index round(
+        self, double temperature, double done, Random random, Meter meter
+    ) noexcept nogil:
         """Try some moves, and return how many. `done` rises from 0 to 1 over a walk."""
 
     cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
@@ -78,10 +79,11 @@ cdef class Annealer(Improver):
         self.decoder.ledger.open(&self.rows[0])
         if self.decoder.ledger.excess() > 0 or not meter.grant(1, self.decoder.work):
             return
-        self.decoder.agenda.schedule(&self.rows[0], FORWARD, NULL, LOOK_BACK)
+        self.decoder.agenda.schedule(&self.rows[0], FORWARD, NULL)
         for position in range(self.tasks):
             task = self.modes.task_of[self.rows[position]]
-            self.row_of[task], self.start[task] = self.rows[position], self.decoder.agenda.start[task]
+            self.row_of[task] = self.rows[position]
+            self.start[task] = self.decoder.agenda.start[task]
         self.list_by(&self.start[0], &self.row_of[0])
         self.set_heat_unit()
         self.open()
@@ -131,13 +133,17 @@ cdef class Annealer(Improver):
     @cython.final
     cdef inline void keep_if_best(self) noexcept nogil:
         cdef double missed = max(self.missed, 1e-300) if self.misses else 0
-        if missed < self.best_missed or (missed == self.best_missed and self.value < self.best_value):
+        if missed < self.best_missed or (
+            missed == self.best_missed and self.value < self.best_value
+        ):
             self.best_value, self.best_missed, self.unkept = self.value, missed, 0
             memcpy(&self.best_start[0], &self.start[0], self.tasks * sizeof(double))
             memcpy(&self.best_row_of[0], &self.row_of[0], self.tasks * sizeof(Gene))
 
     @cython.final
-    cdef inline void count(self, const Terms* terms, double cost, double finish, int sign) noexcept nogil:
+    cdef inline void count(
+        self, const Terms* terms, double cost, double finish, int sign
+    ) noexcept nogil:
         """Add a task to the totals, or with a sign of -1 take it out."""
         cdef double missed = missed_at(terms, finish)
         self.value += sign * cost

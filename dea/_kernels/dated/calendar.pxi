@@ -2,6 +2,9 @@
 #
 # Takes Project (projects/project).
 
+cdef enum:
+    RUN = 32  # steps that may be passed at once, if all of them block a task or none does
+
 # A task has ended by this multiple of its finish, so that rounding cannot make it miss a gap.
 cdef double ENDED = 1 - 2e-14
 
@@ -23,17 +26,24 @@ cdef class Calendar:
     cdef Index steps, vectors
     cdef double period  # infinite if it does not repeat
     cdef const double[::1] times  # ending in the period
-    cdef double[:, ::1] withheld  # ending in the most that is ever withheld
+    # After the steps come the most that is ever withheld, and each run's least and most.
+    cdef double[:, ::1] withheld
 
     def __init__(self, Project project, timing):
         self.steps, self.vectors = len(timing.steps), project.vectors
         self.period = timing.period
         self.times = np.append(timing.steps, timing.period)
         withheld = np.asarray(project.capacity)[:project.resources] - timing.limits
-        self.withheld = buffer((self.steps + 1, self.vectors * REAL_LANES))
-        self.withheld.base[:, :project.resources] = np.vstack((withheld, withheld.max(axis=0)))
+        runs = np.arange(0, self.steps, RUN)
+        extremes = np.hstack([way.reduceat(withheld, runs) for way in (np.minimum, np.maximum)])
+        self.withheld = buffer((self.steps + 1 + 2 * len(runs), self.vectors * REAL_LANES))
+        self.withheld.base[:, :project.resources] = np.vstack(
+            (withheld, withheld.max(axis=0), extremes.reshape(2 * len(runs), project.resources))
+        )
 
-    cdef inline bint blocks(self, Index step, const double* free, const double* need) noexcept nogil:
+    cdef inline bint blocks(
+        self, Index step, const double* free, const double* need
+    ) noexcept nogil:
         cdef const double* withheld = &self.withheld[step, 0]
         cdef Index i
         cdef int short = 0
@@ -46,22 +56,28 @@ cdef class Calendar:
         self, const double* free, const double* need,
         double start, double length, double since, double until,
     ) noexcept nogil:
-        """Delay `start` past the steps that block it from `since` to `until`, while `free` holds."""
-        cdef bint gave_up = False
+        """Delay `start` past the steps that block it, in a stretch in which `free` holds."""
+        cdef bint gave_up = False, blocked
         cdef double turn, offset
-        cdef Index step, _
+        cdef Index step, stride, passed
         while True:
             turn = floor(since / self.period)
             offset = turn * self.period if turn else 0
             step = last_not_after(&self.times[0], self.steps, since - offset)
-            for _ in range(3 * self.steps + 1):
+            passed = 0
+            while passed <= 3 * self.steps:
                 if offset + self.times[step] >= min(until, start + length) * ENDED:
                     return start
-                if self.blocks(step, free, need):
-                    start = max(start, offset + self.times[step + 1])
+                blocked, stride = self.blocks(step, free, need), 1
+                if step % RUN == 0 and blocked == self.blocks(
+                    self.steps + 1 + 2 * (step // RUN) + (not blocked), free, need
+                ):
+                    stride = min(<Index>RUN, self.steps - step)
+                step, passed = step + stride, passed + stride
+                if blocked:
+                    start = max(start, offset + self.times[step])
                     if start >= until:
                         return until
-                step += 1
                 if step == self.steps:
                     step, turn = 0, turn + 1
                     offset = turn * self.period

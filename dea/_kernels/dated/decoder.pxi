@@ -1,8 +1,7 @@
 # The decoder for dated projects, which scores a list by the named objective.
 #
 # Takes Batch, OVER_BUDGET (common/batch), Agenda (dated/agenda), Dates, missed_at (dated/dates),
-#   Repair (projects/ledger), ProjectDecoder (projects/ordering), FORWARD (projects/project),
-#   LOOK_BACK (projects/timetable).
+#   Repair (projects/ledger), ProjectDecoder (projects/ordering), FORWARD (projects/project).
 
 @cython.final
 cdef class DatedDecoder(ProjectDecoder):
@@ -12,12 +11,12 @@ cdef class DatedDecoder(ProjectDecoder):
     def __init__(self, Dates dates, Repair repair):
         ProjectDecoder.__init__(self, dates.project, repair)
         self.dates, self.agenda = dates, Agenda(dates)
-        self.work *= 2
+        self.work = 16 + 16 * self.modes.tasks + self.project.links // 8
 
     cdef void write(self, const Gene* rows, Batch batch, Index lane) noexcept nogil:
         cdef double cost = 0, missed = 0, makespan = 0, finish, excess
         cdef Index position, task
-        self.agenda.schedule(rows, FORWARD, NULL, LOOK_BACK)
+        self.agenda.schedule(rows, FORWARD, NULL)
         for position in range(self.modes.tasks):
             task = self.modes.task_of[rows[position]]
             finish = self.agenda.finish[task]

@@ -1,12 +1,8 @@
 # A constructed start for dated projects: of the tasks that are ready by the latest
 # start so far, the most urgent goes next, in the mode that suits it best.
 #
-# Takes Heap (common/heap), Modes (common/modes), Agenda, Gap (dated/agenda), Dates,
-#   missed_at (dated/dates), BACKWARD, FORWARD (projects/project).
-
-cdef enum:
-    BACKFILL = 48  # how many places back a task may still find a gap
-
+# Takes Heap (common/heap), Modes (common/modes), Agenda, DATED_LOOK_BACK, Gap (dated/agenda),
+#   Dates, missed_at (dated/dates), BACKWARD, FORWARD (projects/project).
 
 @cython.final
 cdef class Dispatcher:
@@ -36,8 +32,8 @@ cdef class Dispatcher:
                     now = max(now, self.coming.least())
                     task = self.coming.pop()
                     self.ready.push(priority[task], task)
-                if placed >= BACKFILL:
-                    task = self.modes.task_of[rows[placed - BACKFILL]]
+                if placed >= DATED_LOOK_BACK:
+                    task = self.modes.task_of[rows[placed - DATED_LOOK_BACK]]
                     frontier = max(frontier, self.agenda.start[task])
                 task = self.ready.pop()
                 rows[placed] = self.place(task, frontier, &price[0], haste)
@@ -46,7 +42,9 @@ cdef class Dispatcher:
                 self.free_successors(task)
         return rows
 
-    cdef Gene place(self, Index task, double since, const double* price, double haste) noexcept nogil:
+    cdef Gene place(
+        self, Index task, double since, const double* price, double haste
+    ) noexcept nogil:
         cdef double ready = max(since, self.dates.ready(task, &self.agenda.finish[0]))
         cdef double least = INFINITY, least_missed = INFINITY, finish, score, missed
         cdef Gene best = self.modes.first[task], row

@@ -79,7 +79,9 @@ cdef class DatedMoves:
             )
         if forward:
             proposal[here] = self.rows[there]
-            self.chosen[0], self.chosen[1] = self.task_at(here if back else there), self.task_at(there)
+            self.chosen[0], self.chosen[1] = (
+                self.task_at(here if back else there), self.task_at(there)
+            )
         if back:
             proposal[there] = self.rows[here]
         if random.below(2 + 2 * self.loads.budgets) == 0:

@@ -17,10 +17,14 @@ cdef enum:
     QUEUE_WORK = 16
     LONGEST_STRETCH = 64  # that a move reorders within one queue
     # How a move finds its second task, by the percent up to which each way is chosen.
-    BY_LENGTH = 28
-    BY_DUE = 38
+    OF_LIKE_LENGTH = 28
+    OF_LIKE_DUE = 38
     ANYWHERE = 42
     FOR_TAILS = 50
+    # The rankings of the tasks.
+    BY_START = 0
+    BY_LENGTH = 1
+    BY_DUE = 2
 
 
 cdef struct Node:
@@ -46,7 +50,7 @@ cdef class QueueAnnealer(Annealer):
     cdef object memory
     cdef const Gene[:, ::1] row_on  # by task and kind, or -1
     cdef const int32_t[::1] kind_of, first_shift  # by row, and by kind
-    cdef int32_t[:, ::1] ranked, rank  # the tasks by start, length and due date
+    cdef int32_t[:, ::1] ranked, rank
     cdef int32_t[::1] last_node
     cdef double[::1] idle_since
 
@@ -65,7 +69,8 @@ cdef class QueueAnnealer(Annealer):
             node.terms.deadline, node.kind = queues.closes[shift], queues.closing_kind[shift]
             node.next = -1
             node += self.shifts
-            node.finish, node.kind, node.shift = queues.opens[shift], queues.opening_kind[shift], shift
+            node.finish, node.kind = queues.opens[shift], queues.opening_kind[shift]
+            node.shift = <int32_t>shift
         self.ranked = np.array([queues.by_length, queues.by_length, queues.by_due], np.int32)
         self.rank = np.argsort(self.ranked, axis=1).astype(np.int32)
         self.last_node, self.idle_since = buffer(self.shifts, np.int32), buffer(self.shifts)
@@ -84,7 +89,7 @@ cdef class QueueAnnealer(Annealer):
                 close += 1
             self.set_row(task, self.rows[position])
             self.append(task, self.start[task] + self.nodes[task].length)
-            self.ranked[0, position] = <int32_t>task
+            self.ranked[BY_START, position] = <int32_t>task
             total, last = total + self.nodes[task].length, self.start[task]
         for close in range(close, ends):
             self.append(close, INFINITY)
@@ -131,12 +136,14 @@ cdef class QueueAnnealer(Annealer):
     cdef inline void count_node(self, const Node* node, int sign) noexcept nogil:
         self.count(&node.terms, node.charge + cost_at(&node.terms, node.finish), node.finish, sign)
 
-    cdef Index round(self, double temperature, double done, Random random, Meter meter) noexcept nogil:
+    cdef Index round(
+        self, double temperature, double done, Random random, Meter meter
+    ) noexcept nogil:
         cdef Index moves = meter.grant(min(MOVES_PER_TASK * self.tasks, 4096), QUEUE_WORK), i
         if self.rounds % (ROUNDS_PER_SORT * (1 + self.tasks // 2048)) == 0:
-            sort_by(&self.start[0], &self.ranked[0, 0], &self.spare[0], self.tasks)
+            sort_by(&self.start[0], &self.ranked[BY_START, 0], &self.spare[0], self.tasks)
             for i in range(self.tasks):
-                self.rank[0, self.ranked[0, i]] = <int32_t>i
+                self.rank[BY_START, self.ranked[BY_START, i]] = <int32_t>i
         self.rounds += 1
         if self.rounds % (1 + self.tasks // 2048) == 0:
             self.take_stock(done)
@@ -144,7 +151,9 @@ cdef class QueueAnnealer(Annealer):
             self.try_move(random, self.heat_unit * temperature * random.exponential())
         return moves
 
-    cdef inline Index neighbour(self, int ranking, Index task, Index reach, Random random) noexcept nogil:
+    cdef inline Index neighbour(
+        self, int ranking, Index task, Index reach, Random random
+    ) noexcept nogil:
         cdef Index rank = self.rank[ranking, task]
         cdef Index low = max(rank - reach, 0), high = min(rank + reach, self.tasks - 1)
         return self.ranked[ranking, low + random.below(high + 1 - low)]
@@ -152,16 +161,18 @@ cdef class QueueAnnealer(Annealer):
     cdef inline void try_move(self, Random random, double leeway) noexcept nogil:
         cdef uint64_t bits = random.bits()
         cdef Index one = scaled_below(bits >> 32, self.tasks), way = (bits & 0xFFFF) * 100 >> 16
-        cdef Index shape = (bits >> 16) & 15, other, given = 1, taken = 1
+        cdef Index shape = (bits >> 16) & 15, other, reach, given = 1, taken = 1
         cdef Splice here, there
-        if way < BY_LENGTH:
-            other = self.neighbour(1, one, 30, random)
-        elif way < BY_DUE:
-            other = self.neighbour(2, one, self.busy if bits & 1 << 20 else self.tasks // 4, random)
+        if way < OF_LIKE_LENGTH:
+            other = self.neighbour(BY_LENGTH, one, 30, random)
+        elif way < OF_LIKE_DUE:
+            reach = self.busy if bits & 1 << 20 else self.tasks // 4
+            other = self.neighbour(BY_DUE, one, reach, random)
         elif way < ANYWHERE:
             other = random.below(self.tasks + self.shifts)
         else:
-            other = self.neighbour(0, one, 3 * self.busy if bits & 7 << 20 else self.tasks // 2, random)
+            reach = 3 * self.busy if bits & 7 << 20 else self.tasks // 2
+            other = self.neighbour(BY_START, one, reach, random)
         if self.nodes[one].shift == self.nodes[other].shift:
             if other != one and other < self.tasks and self.reordered(one, other, shape & 1, &here):
                 if self.rise(&here, leeway) <= leeway:
@@ -170,7 +181,7 @@ cdef class QueueAnnealer(Annealer):
             return
         if ANYWHERE <= way < FOR_TAILS and self.nodes[one].kind == self.nodes[other].kind:
             given = taken = 0
-        elif way >= BY_LENGTH:
+        elif way >= OF_LIKE_LENGTH:
             given = 1 if shape < 4 or shape > 8 else 2 if shape < 7 else 3
             taken = 0 if shape < 4 else 2 if shape == 7 or shape == 8 else 1
             if shape < 2 and other < self.tasks:
@@ -183,7 +194,9 @@ cdef class QueueAnnealer(Annealer):
             self.make(&there)
             self.note_move(2)
 
-    cdef inline bint reordered(self, Index one, Index other, bint swaps, Splice* splice) noexcept nogil:
+    cdef inline bint reordered(
+        self, Index one, Index other, bint swaps, Splice* splice
+    ) noexcept nogil:
         """Swap two tasks of a queue, or move the first to the place of the second."""
         cdef bint forward = self.start[other] < self.start[one]
         cdef Index node = other if forward else one, last = one if forward else other, count = 0
@@ -195,7 +208,9 @@ cdef class QueueAnnealer(Annealer):
             count += 1
         splice.count, splice.rest = count, node
         if not swaps:
-            memmove(&splice.tasks[forward], &splice.tasks[not forward], (count - 1) * sizeof(int32_t))
+            memmove(
+                &splice.tasks[forward], &splice.tasks[not forward], (count - 1) * sizeof(int32_t)
+            )
         else:
             splice.tasks[count - 1 if forward else 0] = <int32_t>other
         splice.tasks[0 if forward else count - 1] = <int32_t>one
@@ -224,14 +239,14 @@ cdef class QueueAnnealer(Annealer):
         if here_time - self.time_before(here.rest) > there_time - self.time_before(there.rest):
             here, there, here_time, there_time = there, here, there_time, here_time
         rise = self.follow(here.rest, here_time, rise, INFINITY)
-        return self.follow(there.rest, there_time, rise, leeway if there_time >= self.time_before(there.rest) else INFINITY) <= leeway
+        return self.follow(there.rest, there_time, rise, leeway) <= leeway
 
     cdef inline double time_before(self, Index node) noexcept nogil:
         return self.nodes[self.nodes[node].previous].finish
 
     cdef inline double rise(self, Splice* splice, double leeway) noexcept nogil:
         cdef double time, rise = self.enter(splice, &time)
-        return self.follow(splice.rest, time, rise, leeway if time >= self.time_before(splice.rest) else INFINITY)
+        return self.follow(splice.rest, time, rise, leeway)
 
     cdef inline double enter(self, const Splice* splice, double* time) noexcept nogil:
         """What the tasks of a splice would cost more. `time` is when the last would end."""
@@ -248,9 +263,13 @@ cdef class QueueAnnealer(Annealer):
         time[0] = now
         return rise
 
-    cdef inline double follow(self, Index index, double now, double rise, double most) noexcept nogil:
-        """Add what the rest of a queue would cost more, until nothing changes or `most` is passed."""
+    cdef inline double follow(
+        self, Index index, double now, double rise, double most
+    ) noexcept nogil:
+        """Add what the rest of a queue would cost more. A delay stops counting past `most`."""
         cdef const Node* node
+        if now < self.time_before(index):
+            most = INFINITY
         while index >= 0 and rise <= most:
             node = &self.nodes[index]
             now = max(now, node.terms.release) + node.length

@@ -6,7 +6,7 @@
 #
 # Takes Meter (common/meter), Random (common/random), Agenda, Gap (dated/agenda),
 #   Annealer (dated/annealer), missed_at (dated/dates), DatedDecoder (dated/decoder),
-#   BACKFILL (dated/dispatch), DatedMoves (dated/moves), BACKWARD, FORWARD (projects/project).
+#   DatedMoves (dated/moves), BACKWARD, FORWARD (projects/project).
 
 cdef enum:
     TRIES_PER_TASK = 4
@@ -37,7 +37,8 @@ cdef class SweepAnnealer(Annealer):
     def __init__(self, DatedDecoder decoder, loads, price):
         Annealer.__init__(self, decoder)
         cdef bint makespan_counts = self.dates.per_makespan > 0
-        self.moves = DatedMoves(self.dates.project, self.rows, loads if makespan_counts else loads[:, :0])
+        loads = loads if makespan_counts else loads[:, :0]
+        self.moves = DatedMoves(self.dates.project, self.rows, loads)
         self.prefix, self.trial, self.price = Agenda(self.dates), Agenda(self.dates), price
         self.finish, self.tail, self.guided, self.keys = buffer((4, self.tasks))
         self.work = PLACING_WORK * (4 + min(self.tasks, 16))
@@ -63,9 +64,12 @@ cdef class SweepAnnealer(Annealer):
             self.makespan = max(self.makespan, self.finish[task])
         self.value += self.dates.per_makespan * self.makespan
         self.target = self.makespan * (1 - SOONER)
-        self.overshoot_weight = self.dates.per_makespan * min(MOST_TASK_WEIGHT, ALL_TASKS_WEIGHT / self.tasks)
+        self.overshoot_weight = self.dates.per_makespan * min(
+            MOST_TASK_WEIGHT, ALL_TASKS_WEIGHT / self.tasks
+        )
         self.overload = self.overload_now()
-        self.fine = min(1e12 * self.least_fine(), max(self.least_fine(), self.fine * (1.5 if self.misses else 0.9)))
+        self.fine = max(self.fine * (1.5 if self.misses else 0.9), self.least_fine())
+        self.fine = min(self.fine, 1e12 * self.least_fine())
         for position in range(self.tasks - 1, -1, -1):
             task, row = self.moves.task_at(position), self.rows[position]
             self.tail[task] = self.dates.after_links(task, BACKWARD, &self.keys[0], 0)
@@ -95,10 +99,12 @@ cdef class SweepAnnealer(Annealer):
     cdef inline double overload_now(self) noexcept nogil:
         return LOAD_WEIGHT * self.dates.per_makespan * self.moves.loads.excess_beyond(self.target, 0, 0)
 
-    cdef Index round(self, double temperature, double done, Random random, Meter meter) noexcept nogil:
+    cdef Index round(
+        self, double temperature, double done, Random random, Meter meter
+    ) noexcept nogil:
         cdef double heat = self.heat_at(temperature)
         cdef Index made = 0, position, tries, _
-        if self.justifies and meter.grant(1, self.decoder.work) and meter.grant(1, self.decoder.work):
+        if self.justifies and meter.grant(2, self.decoder.work) == 2:
             self.justify()
         self.list_by(&self.start[0], &self.row_of[0])
         self.take_stock()
@@ -110,7 +116,9 @@ cdef class SweepAnnealer(Annealer):
                 break
             for _ in range(tries):
                 if self.moves.propose(position, self.makespan, random):
-                    meter.work += PLACING_WORK * self.try_move(position, heat * random.exponential())
+                    meter.work += (
+                        PLACING_WORK * self.try_move(position, heat * random.exponential())
+                    )
                 self.moves.withdraw()
             made += tries
             self.prefix.hold_from(self.rows[position], self.start[self.moves.task_at(position)])
@@ -124,9 +132,9 @@ cdef class SweepAnnealer(Annealer):
             self.keys[task] = max(
                 0.0, self.makespan - max(self.finish[task], self.dates.terms(task).deadline)
             )
-        self.trial.schedule(&self.rows[0], BACKWARD, &self.keys[0], BACKFILL)
+        self.trial.schedule(&self.rows[0], BACKWARD, &self.keys[0])
         self.reverse_by(&self.trial.finish[0])
-        self.trial.schedule(&self.rows[0], FORWARD, NULL, BACKFILL)
+        self.trial.schedule(&self.rows[0], FORWARD, NULL)
         memcpy(&self.start[0], &self.trial.start[0], self.tasks * sizeof(double))
 
     cdef void reverse_by(self, const double* finish) noexcept nogil:
@@ -141,7 +149,8 @@ cdef class SweepAnnealer(Annealer):
         cdef Gene* proposal = &self.moves.proposal[0]
         cdef double per_makespan = self.dates.per_makespan, overload = self.overload_now()
         cdef double rise = overload - self.overload, changed_until = 0, reach = 0, step, finish
-        cdef double frontier = min(self.start_back(here), self.start[self.moves.task_at(here)]), ready
+        cdef double frontier = min(self.start_back(here), self.start[self.moves.task_at(here)])
+        cdef double ready
         cdef Index until = self.moves.until, position = here, doubts = 0, task
         cdef bint was_last = False
         cdef Gene row
@@ -160,13 +169,18 @@ cdef class SweepAnnealer(Annealer):
             position += 1
             finish = self.trial.start[task] + self.dates.length[row]
             if row != self.row_of[task] or finish != self.finish[task]:
-                changed_until = max(changed_until, max(finish, self.finish[task]) + self.dates.longest_lag[task])
+                changed_until = max(
+                    changed_until, max(finish, self.finish[task]) + self.dates.longest_lag[task]
+                )
                 was_last |= self.finish[task] == self.makespan
                 self.finish[task] = finish
             step = self.guide(task, row, finish) - self.guided[task]
             rise, reach = rise + step, max(reach, finish + self.tail[task])
             if rise + per_makespan * max(reach - self.makespan, 0.0) > leeway and position >= until:
-                doubts = max(doubts - 1, 0) if step < 0 else doubts + 1 + (step > 0) + (reach > self.makespan and per_makespan > 0) * 2
+                if step < 0:
+                    doubts = max(doubts - 1, 0)
+                else:
+                    doubts += 1 + (step > 0) + 2 * (per_makespan > 0 and reach > self.makespan)
         if doubts <= PATIENCE:
             finish = self.new_makespan(here, position, was_last)
             if rise + per_makespan * (finish - self.makespan) <= leeway:
@@ -213,7 +227,9 @@ cdef class SweepAnnealer(Annealer):
                 makespan = max(makespan, self.finish[index])
         else:
             for index in range(here, until):
-                makespan = max(makespan, self.finish[self.modes.task_of[self.moves.proposal[index]]])
+                makespan = max(
+                    makespan, self.finish[self.modes.task_of[self.moves.proposal[index]]]
+                )
         return makespan
 
     cdef inline void restore(self, Index here, Index until) noexcept nogil:
