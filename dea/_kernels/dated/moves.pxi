@@ -143,7 +143,8 @@ cdef class DatedMoves:
 
     cdef inline double excess_after(self, double makespan, Gene old, Gene new) noexcept nogil:
         cdef double overspent = self.budgets.excess_after(old, new)
-        return (overspent > 0) * makespan * (1 + overspent) + self.loads.excess_beyond(makespan, old, new)
+        cdef double overload = self.loads.excess_beyond(makespan, old, new)
+        return (overspent > 0) * makespan * (1 + overspent) + overload
 
     cdef inline void set_mode(self, Index position, Gene row) noexcept nogil:
         cdef Gene old = self.proposal[position]

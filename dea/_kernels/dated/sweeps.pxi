@@ -97,7 +97,8 @@ cdef class SweepAnnealer(Annealer):
         )
 
     cdef inline double overload_now(self) noexcept nogil:
-        return LOAD_WEIGHT * self.dates.per_makespan * self.moves.loads.excess_beyond(self.target, 0, 0)
+        cdef double overload = self.moves.loads.excess_beyond(self.target, 0, 0)
+        return LOAD_WEIGHT * self.dates.per_makespan * overload
 
     cdef Index round(
         self, double temperature, double done, Random random, Meter meter
