@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from datetime import date, datetime
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,9 @@ from dea._base.arrays import Reals, numbers, read_only
 from dea._base.validate import LARGEST_VALUE, LARGEST_WEIGHT
 
 PerTask: TypeAlias = ArrayLike | Sequence[float | None] | Mapping[str, float | None] | None
+Unit: TypeAlias = Literal["s", "min", "h", "d"]
 
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 # Times this close, relatively, are the same moment: 0.1 + 0.2 is not after 0.3.
 TIME_TOLERANCE = 1e-13
 # What holds for a task that states nothing.
@@ -32,6 +35,23 @@ class Dates:
 
 def is_after(time: Reals, limit: Reals | float) -> Any:
     return time * (1 - TIME_TOLERANCE) > limit
+
+
+def start_of(start: object, unit: object) -> datetime | None:
+    """Check the unit, and return the moment that is time 0."""
+    if unit not in (None, *SECONDS):
+        raise ValueError(f"unit must be one of {', '.join(map(repr, SECONDS))}, not {unit!r}")
+    if start is None:
+        return None
+    if unit is None:
+        raise ValueError('start needs the unit in which times count from it, such as unit="h"')
+    try:
+        # Through text, a zone becomes a fixed offset, so that adding hours adds elapsed time.
+        if isinstance(start, str | date | np.datetime64):
+            return datetime.fromisoformat(str(start).strip())
+    except ValueError:
+        pass
+    raise ValueError(f"start must be a date, or text such as '2027-03-01 08:00', not {start!r}")
 
 
 def dates_of(names: tuple[str, ...], **given: PerTask) -> Dates:

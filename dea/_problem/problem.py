@@ -1,13 +1,14 @@
 """The problem: tasks, their modes, and what they share."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
 from typing import Any, Self
 
 import numpy as np
 
 from dea._base.arrays import Reals, Table
 from dea._problem.calendar import CalendarRows
-from dea._problem.dates import PerTask, dates_of
+from dea._problem.dates import PerTask, Unit, dates_of, start_of
 from dea._problem.kinds import ALL_MACHINES, Machines, MachineTable, kinds_by_mode
 from dea._problem.limits import Limit, as_names, limits_of, names_in
 from dea._problem.links import After, Lags, links_of
@@ -48,6 +49,8 @@ class Problem:
             amount). A row holds until the next, and the last for ever.
         calendar_every: The period with which the calendar repeats.
         unlimited: The demands that have no limit, since only an objective counts them.
+        unit: The unit of all times: "s", "min", "h" or "d".
+        start: The moment that is time 0, as a date or ISO text. It needs `unit`.
     """
 
     def __init__(
@@ -70,7 +73,10 @@ class Problem:
         calendar: CalendarRows = None,
         calendar_every: float | None = None,
         unlimited: Iterable[str] = (),
+        unit: Unit | None = None,
+        start: datetime | date | str | None = None,
     ) -> None:
+        start = start_of(start, unit)
         names, table = named_table(durations, demands, names, after is not None or lag is not None)
         kinds = [] if machine is None else kinds_by_mode(machine, table.counts, names)
         self._spec = Spec(
@@ -82,6 +88,8 @@ class Problem:
             ),
             links=links_of(after, lag, names),
             dates=dates_of(names, release=release, deadline=deadline, due=due, weight=weight),
+            unit=unit,
+            start=start,
         )
         check_modes(self._spec)
 
@@ -147,6 +155,15 @@ class Problem:
     @property
     def calendar_every(self) -> float | None:
         return self._spec.period
+
+    @property
+    def unit(self) -> Unit | None:
+        return self._spec.unit
+
+    @property
+    def start(self) -> datetime | None:
+        """The moment that is time 0. A time zone is held as its offset at that moment."""
+        return self._spec.start
 
     @property
     def capacity(self) -> dict[str, float]:
@@ -221,7 +238,7 @@ class Problem:
         more = {
             name: getattr(self, name) for name in ("lag", "machine", "calendar", "calendar_every")
         }
-        more["unlimited"] = self._spec.unlimited
+        more |= {"unlimited": self._spec.unlimited, "unit": self.unit, "start": self.start}
         return state | {name: value for name, value in more.items() if value}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

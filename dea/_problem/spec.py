@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals, read_only
 from dea._problem.calendar import Steps
-from dea._problem.dates import Dates
+from dea._problem.dates import Dates, Unit
 from dea._problem.kinds import Kinds
 from dea._problem.links import Links
 
@@ -53,6 +54,8 @@ class Spec:
     dates: Dates
     kinds: Kinds | None
     calendar: dict[str, Steps]
+    unit: Unit | None = None
+    start: datetime | None = None
 
     @property
     def period(self) -> float | None:
@@ -74,6 +77,8 @@ class Spec:
             ("calendar", {name: steps.rows() for name, steps in self.calendar.items()}),
             ("period", self.period),
             ("unlimited", sorted(self.unlimited)),
+            ("unit", self.unit),
+            ("start", self.start and self.start.isoformat()),
         ]
         return [(name, facts) for name, facts in found if facts]
 
