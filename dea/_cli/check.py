@@ -5,7 +5,8 @@ from pathlib import Path
 
 from dea._base.text import printable
 from dea._cli.options import add_problem_options, hints_by, objective_by, read_problem
-from dea._cli.terminal import formula, number
+from dea._cli.terminal import complain, formula, number
+from dea._cli.understood import understood
 from dea._formats.schedules import read_schedule
 from dea._problem.check import InvalidSchedule, check
 from dea._problem.goal import MAKESPAN, goal_of
@@ -20,13 +21,14 @@ EXAMPLES = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the problem")
     parser.add_argument(
-        "schedule", type=Path, metavar="SCHEDULE", help="the schedule, as CSV or JSON"
+        "schedule", type=Path, metavar="SCHEDULE", help="the schedule, as CSV, .xlsx or JSON"
     )
     add_problem_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     problem = read_problem(options.file, options)
+    complain(f"read {understood(problem)}")
     try:
         schedule = read_schedule(options.schedule, problem, hints_by(options))
         figures = f"makespan {number(check(problem, schedule))}"

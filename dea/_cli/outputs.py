@@ -16,7 +16,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def check_outputs(options: argparse.Namespace) -> None:
     """Refuse, before the search, what could not be written after it."""
-    taken = [*options.files, *filter(None, [options.policy, options.calendar])]
+    taken = [*options.files, options.policy, options.calendar]
     for flag, path, suffixes in (
         ("--output", options.output, RESULT_SUFFIXES),
         ("--plot", options.plot, PLOT_SUFFIXES),
@@ -26,14 +26,20 @@ def check_outputs(options: argparse.Namespace) -> None:
             continue
         if len(options.files) > 1:
             raise ValueError(f"{flag} takes one problem at a time; for many, use --json")
-        if any(_same_file(path, other) for other in taken):
-            raise ValueError(f"{flag} would overwrite {path}, which this run uses; name another")
+        refuse_overwriting(flag, path, taken)
         check_writable(path)
         if suffixes:
             one_of(f"the suffix of {flag} {path}", path.suffix.lower(), suffixes)
         taken.append(path)
     if options.plot:
         require("matplotlib", "--plot")
+    if options.output and options.output.suffix.lower() == ".xlsx":
+        require("openpyxl", f"--output {options.output}")
+
+
+def refuse_overwriting(flag: str, path: Path, taken: list[Path | None]) -> None:
+    if any(other and _same_file(path, other) for other in taken):
+        raise ValueError(f"{flag} would overwrite {path}, which this run uses; name another")
 
 
 def write_outputs(options: argparse.Namespace, result: Result) -> bool:
@@ -45,7 +51,7 @@ def write_outputs(options: argparse.Namespace, result: Result) -> bool:
                 writer(result, path)
         except BrokenPipeError:
             raise
-        except OSError as error:
+        except (OSError, ValueError) as error:
             complain(error)
             written = False
     return written

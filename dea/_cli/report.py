@@ -1,5 +1,6 @@
 """A result as people read it."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from dea._base.arrays import Reals
 from dea._base.text import printable
 from dea._cli.terminal import formula, number, percent, table
+from dea._cli.understood import understood
 from dea._core import vector_path
+from dea._problem.date_texts import shown_dates
 from dea._problem.dates import is_after
 from dea._problem.goal import MAKESPAN
 from dea._problem.problem import Problem, spec_of
@@ -16,6 +19,7 @@ from dea._search.result import Result
 
 
 def describe(result: Result, timed: bool) -> str:
+    spec, read = spec_of(result.problem), f"read         {understood(result.problem)}"
     search = [
         f"search       {result.evaluations:,} evaluations in {result.seconds:.2f} s "
         f"on the {vector_path()} path",
@@ -24,15 +28,20 @@ def describe(result: Result, timed: bool) -> str:
     ]
     if result.makespan is None or result.schedule is None:
         cause = printable(result.cause or "")
-        lines = [f"status       {result.status}", f"cause        {cause}"]
+        lines = [f"status       {result.status}", f"cause        {cause}", read]
         return "\n".join(lines + search * (result.status == "unknown"))
     lines = [f"makespan     {number(result.makespan)}"]
+    if spec.unit:
+        lines.append(f"unit         {spec.unit}")
+    if spec.start:
+        lines.append(f"end          {shown_dates(spec, [result.makespan])[0] or 'after 9999'}")
     if result.terms and result.objective is not None:
         lines.append(f"objective    {number(result.objective)} ({formula(result.terms)})")
     lines += [
         f"lower bound  {number(result.lower_bound or 0)}",
         f"gap          {percent(result.gap)}",
         f"status       {result.status}",
+        read,
     ]
     return "\n".join([*lines, *search, "", _schedule_table(result.problem, result.schedule)])
 
@@ -67,14 +76,14 @@ def _schedule_table(problem: Problem, schedule: Schedule) -> str:
     assert schedule.finish is not None
     order = np.argsort(schedule.start, kind="stable")
     chosen = list(zip(order.tolist(), schedule.mode[order].tolist(), strict=True))
-    labels = problem.labels
+    spec, labels = spec_of(problem), problem.labels
     columns = [
-        ("task", [problem.names[task] for task in order]),
+        ("task", [problem.names[task] for task, _ in chosen]),
         ("mode", [(labels and labels[task][mode]) or str(mode + 1) for task, mode in chosen]),
     ]
     if schedule.machine is not None:
-        kinds, machines = spec_of(problem).kinds, schedule.machine[order]
-        names = kinds.machine_names(machines) if kinds else map(str, machines + 1)
+        kinds, machines = spec.kinds, schedule.machine[order]
+        names = kinds.machine_names(machines) if kinds else map(str, (machines + 1).tolist())
         columns.append(("machine", [name or "" for name in names]))
     times = {"start": schedule.start[order], "finish": schedule.finish[order]}
     if np.isfinite(due := problem.due[order]).any():
@@ -83,9 +92,14 @@ def _schedule_table(problem: Problem, schedule: Schedule) -> str:
     if "due" in times:
         times["late"] = np.where(is_after(times["finish"], due), times["finish"] - due, np.inf)
     for header, own in times.items():
-        columns.append((header, [f"{time:.{decimals}f}" if time < np.inf else "" for time in own]))
-    for resource, amounts in problem.demands.items():
-        columns.append((resource, [number(amounts[task][mode]) for task, mode in chosen]))
+        texts = [f"{time:.{decimals}f}" if time < math.inf else "" for time in own.tolist()]
+        columns.append((header, texts))
+    if spec.start:
+        dated = [name for name in times if name != "late"]
+        columns += [(f"{name} date", shown_dates(spec, times[name])) for name in dated]
+    rows = (spec.table.first[:-1] + schedule.mode)[order]
+    for resource, amounts in spec.table.demand.items():
+        columns.append((resource, [*map(number, amounts[rows].tolist())]))
     return table(columns, left=2)
 
 

@@ -11,6 +11,7 @@ from dea._cli.outputs import check_outputs, write_outputs
 from dea._cli.report import Summary, describe
 from dea._cli.searching import INTERRUPTED, NOT_WRITTEN, adopt_saved_objective, search_by
 from dea._cli.terminal import complain, notes_to
+from dea._cli.understood import understood
 
 EXAMPLES = (
     "dea solve jobs.csv --machines 4 --capacity 600",
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from it")
     add = parser.add_argument_group("the output").add_argument
     add("--json", action="store_true", help="print the result as JSON")
-    add("--output", type=Path, metavar="FILE", help="write the schedule as .csv, or all as .json")
+    add("--output", type=Path, metavar="FILE", help="write the plan as .csv or .xlsx, all as .json")
     add("--plot", type=Path, metavar="FILE", help="draw the result as .png, .svg or .pdf")
 
 
@@ -56,7 +57,12 @@ def run(options: argparse.Namespace) -> int:
         if not write_outputs(options, result):
             status = max(status, NOT_WRITTEN)
     finally:
-        print(_json(result.to_dict(), notes) if options.json else describe(result, timed))
+        print(
+            _json(result.to_dict(), notes) if options.json else describe(result, timed), flush=True
+        )
+    # The report has this line, and JSON must stay pure.
+    if options.json:
+        complain(f"read {understood(result.problem)}")
     return status
 
 
@@ -77,6 +83,8 @@ def _solve_many(options: argparse.Namespace) -> int:
             result, status = None, 2
         line = _json(facts, notes) if options.json else summary.row(path, result)
         print(line, flush=True)
+        if options.json and result:
+            complain(f"{path}: read {understood(result.problem)}")
         if status == INTERRUPTED:
             return status
         worst = max(worst, status)

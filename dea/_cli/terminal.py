@@ -53,12 +53,13 @@ def table(columns: Sequence[tuple[str, Sequence[str]]], left: int) -> str:
     """Align cells under their headers: `left` columns to the left, the rest to the right."""
     aligned = []
     for index, (header, cells) in enumerate(columns):
-        texts = [printable(text) for text in (header, *cells)]
-        widths = [_width(text) for text in texts]
-        widest = max(widths)
-        pads = (" " * (widest - width) for width in widths)
-        pairs = zip(texts, pads, strict=True)
-        aligned.append([text + pad if index < left else pad + text for text, pad in pairs])
+        texts = [header, *cells]
+        if not (whole := "".join(texts)).isprintable():
+            texts = [*map(printable, texts)]
+        pad = str.ljust if index < left else str.rjust
+        widths = [*map(len if whole.isascii() else _width, texts)]
+        widest, pairs = max(widths), zip(texts, widths, strict=True)
+        aligned.append([pad(text, len(text) + widest - width) for text, width in pairs])
     return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
 
 

@@ -18,6 +18,7 @@ from dea._cli.options import (
     read_problem,
     runner_by,
 )
+from dea._cli.outputs import refuse_overwriting
 from dea._cli.terminal import table
 from dea._policy.plan import Preset
 from dea._policy.tuned import write_policy
@@ -54,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    refuse_overwriting("--output", options.output, [*options.files, options.calendar])
     preset: Preset = options.preset or "default"
     sizes = options.sizes or SIZES[preset]
     problems = {printable(str(path)): read_problem(path, options) for path in options.files}

@@ -46,9 +46,10 @@ def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
     arrays = _arrays(path)
     header = _header(path, arrays)
     if header.get("problem") != spec_of(problem).fingerprint:
+        timed = ", or another unit or start" if problem.unit or problem.start else ""
         raise ValueError(
             f"{path}: this checkpoint is from another problem, or other machines, "
-            f"capacities, budgets or calendar; name a new file"
+            f"capacities, budgets or calendar{timed}; name a new file"
         )
     search, objective = Search.__new__(Search), _objective(path, header)
     try:

@@ -1,5 +1,6 @@
 """Problems as JSON."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,20 @@ from dea._problem.kinds import ALL_MACHINES
 from dea._problem.problem import Problem, spec_of, version_for
 
 _KEYS = {"format", "version", "machines", "capacity", "budget", "tasks"}
-_KEYS |= {"calendar", "calendar_every", "unlimited"}
+_KEYS |= {"calendar", "calendar_every", "unlimited", "unit", "start"}
 _TASK_KEYS = {"name", "durations", "demands", "labels", "after", "lags", "machine", *DEFAULTS}
 
 
 def problem_to_dict(problem: Problem) -> dict[str, Any]:
-    spec, demands, kinds, tasks = spec_of(problem), problem.demands, problem.machine, []
-    names, lags = spec.names, spec.links.lags
-    for index, durations in enumerate(problem.durations):
+    spec, kinds, tasks = spec_of(problem), problem.machine, []
+    names, lags, durations = spec.names, spec.links.lags, spec.table.duration.tolist()
+    demands = {name: column.tolist() for name, column in spec.table.demand.items()}
+    for index, (first, end) in enumerate(pairwise(spec.table.first.tolist())):
         after = problem.after[index]
         task = {
             "name": names[index],
-            "durations": durations.tolist(),
-            "demands": {name: table[index].tolist() for name, table in demands.items()},
+            "durations": durations[first:end],
+            "demands": {name: column[first:end] for name, column in demands.items()},
             "labels": problem.labels and list(problem.labels[index]),
             "machine": list(kinds[index]) if kinds and any(kinds[index]) else None,
             "after": [names[earlier] for earlier in after],
@@ -43,6 +45,8 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
         "calendar": problem.calendar,
         "calendar_every": spec.period,
         "unlimited": spec.unlimited,
+        "unit": spec.unit,
+        "start": spec.start and spec.start.isoformat(),
     }
     limits |= {key: value for key, value in more.items() if value}
     return stamp("problem", version_for(problem)) | limits | {"tasks": tasks}
@@ -78,6 +82,8 @@ def parse_problem(path: Path, document: Any) -> dict[str, Any]:
         "calendar": _field(path, "the problem", document, "calendar", dict),
         "calendar_every": document.get("calendar_every"),
         "unlimited": _field(path, "the problem", document, "unlimited", list),
+        "unit": document.get("unit"),
+        "start": document.get("start"),
         **{key: [task.get(key) for task in tasks] for key in DEFAULTS},
     }
 

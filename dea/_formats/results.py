@@ -12,7 +12,7 @@ from dea._base.atomic import write_text
 from dea._base.documents import content_of, of_kind, parse_json
 from dea._base.validate import one_of, real, whole
 from dea._formats.problem_json import parse_problem, problem_to_dict
-from dea._formats.schedules import from_rows, schedule_to_csv
+from dea._formats.schedules import from_rows, schedule_to_csv, write_schedule_workbook
 from dea._problem.check import check
 from dea._problem.goal import terms_of
 from dea._problem.problem import Problem
@@ -20,7 +20,7 @@ from dea._problem.schedule import complete
 from dea._search.history import History
 from dea._search.result import Result, Status
 
-RESULT_SUFFIXES = (".csv", ".json")
+RESULT_SUFFIXES = (".csv", ".json", ".xlsx")
 _HISTORY = {
     "evaluations": np.int64,
     "best": float,
@@ -31,7 +31,10 @@ _HISTORY = {
 
 
 def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
-    """Write a problem as .json, or a result as .json or its schedule as .csv, atomically."""
+    """Write a problem as .json, or a result as .json, .csv or .xlsx, atomically.
+
+    The last two hold only the schedule.
+    """
     path = Path(path)
     if isinstance(item, Problem):
         one_of(f"{path}: the suffix", path.suffix.lower(), (".json",))
@@ -40,6 +43,8 @@ def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
         one_of(f"{path}: the suffix", path.suffix.lower(), RESULT_SUFFIXES)
         if path.suffix.lower() == ".csv":
             write_text(path, schedule_to_csv(item.problem, item.schedule))
+        elif path.suffix.lower() == ".xlsx":
+            write_schedule_workbook(path, item.problem, item.schedule)
         else:
             write_text(path, _laid_out(_with_history_and_problem(item)) + "\n")
     else:

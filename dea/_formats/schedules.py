@@ -1,7 +1,10 @@
 """Schedules in files, matched to a problem by task name."""
 
 import math
+import re
 import sys
+from codecs import BOM_UTF8
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -11,27 +14,47 @@ from dea._base.documents import content_of, of_kind, parse_json
 from dea._base.text import csv_text, guarded, unguarded
 from dea._formats.encoding import text_of
 from dea._formats.sheet import Sheet, fold, trimmed
-from dea._formats.tables import Hints, read_sheet
+from dea._formats.tables import ZIP, Hints, read_sheet
+from dea._formats.workbook_writer import write_workbook
 from dea._problem.check import InvalidSchedule
+from dea._problem.date_texts import moments
 from dea._problem.kinds import NO_MACHINE
-from dea._problem.problem import Problem
-from dea._problem.schedule import Schedule, to_rows
+from dea._problem.problem import Problem, spec_of
+from dea._problem.schedule import Schedule, to_columns
 
-COLUMNS = ("task", "mode", "machine", "machine_name", "start", "finish")
+_OWN_HEADER = re.compile(rb"task,mode,machine,(machine_name,)?start,finish[,\r]")
+
+
+def schedule_table(problem: Problem, schedule: Schedule | None) -> dict[str, list[Any]]:
+    """The columns of `to_columns`, with each mode's label and amounts."""
+    spec, own = spec_of(problem), schedule or Schedule([], [], finish=[])
+    columns = to_columns(problem, own)
+    taken, count = {*columns, "label"}, len(own)
+    columns["task"] = columns["task"][:count]
+    if spec.labels:
+        columns["label"] = [spec.labels[task][mode] for task, mode in enumerate(own.mode.tolist())]
+    for name, amounts in spec.table.demand.items():
+        header = name
+        while fold(header) in taken or header in columns:
+            header += " used"
+        columns[header] = amounts[spec.table.first[:count] + own.mode].tolist()
+    return columns
 
 
 def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
-    """The rows of `to_rows`, with each mode's label and amounts."""
-    columns = [name for name in COLUMNS if problem.kinds or name != "machine_name"]
-    extras: list[tuple[str, Any]] = [("label", problem.labels)] if problem.labels else []
-    for name, amounts in problem.demands.items():
-        extras.append((f"{name} used" if fold(name) in (*columns, "label") else name, amounts))
-    rows = [[*columns, *(name for name, _ in extras)]]
-    for task, row in enumerate([] if schedule is None else to_rows(problem, schedule)):
-        rows.append([*row.values(), *(table[task][row["mode"] - 1] for _, table in extras)])
-    text = csv_text((map(_cell, row) for row in rows), "\r\n")
+    table = schedule_table(problem, schedule)
+    columns = (map(_cell, [name, *cells]) for name, cells in table.items())
+    text = csv_text(zip(*columns, strict=True), "\r\n")
     # Excel needs the mark to take accents for UTF-8.
     return "\ufeff" * (not text.isascii()) + text
+
+
+def write_schedule_workbook(path: Path, problem: Problem, schedule: Schedule | None) -> None:
+    table = schedule_table(problem, schedule)
+    if problem.start is not None:
+        for name in ("start", "finish"):
+            table[f"{name}_date"] = moments(spec_of(problem), table[name]).tolist()
+    write_workbook(path, "schedule", table)
 
 
 def _cell(value: str | float | None) -> str | None:
@@ -43,17 +66,37 @@ def _cell(value: str | float | None) -> str | None:
 def read_schedule(path: Path, problem: Problem, hints: Hints) -> Schedule:
     content = content_of(path)
     if path.suffix.lower() == ".json" or content.lstrip().startswith(b"{"):
-        rows = parse_json(path, text_of(path, content, hints.encoding))
+        rows = parse_json(path, text_of(path, content, _json_encoding(content, hints)))
         if isinstance(rows, dict):
             rows = (of_kind(path, rows, "result") if "format" in rows else rows).get("schedule")
     else:
-        rows = _table_rows(read_sheet(path, content, ("task", "start"), hints), problem)
+        rows = _table_rows(_opened(path, content, hints), problem)
     try:
         return from_rows(problem, rows)
     except InvalidSchedule:
         raise
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _json_encoding(content: bytes, hints: Hints) -> str | None:
+    return None if content.startswith(b"{") and content.isascii() else hints.encoding
+
+
+def _opened(path: Path, content: bytes, hints: Hints) -> Sheet:
+    """The hints may be meant for the problem's file alone, and must not spoil a plan of ours."""
+    if _OWN_HEADER.match(content.removeprefix(BOM_UTF8)):
+        # Only in quotes can a number have a decimal comma here.
+        decimal = hints.decimal if re.search(rb',"\d+,\d+"', content) else "point"
+        ours = content.startswith(BOM_UTF8) or content.isascii()
+        hints = Hints(None if ours else hints.encoding, decimal)
+    try:
+        return read_sheet(path, content, ("task", "start"), hints)
+    except ValueError:
+        if hints.sheet is not None and content.startswith(ZIP):
+            with suppress(ValueError):
+                return read_sheet(path, content, ("task", "start"), Hints(None, hints.decimal))
+        raise
 
 
 def _table_rows(sheet: Sheet, problem: Problem) -> list[dict[str, Any]]:
@@ -67,13 +110,35 @@ def _table_rows(sheet: Sheet, problem: Problem) -> list[dict[str, Any]]:
         name: [None if math.isnan(value) else value for value in found[column].tolist()]
         for name, column in columns.items()
     }
-    # Reading trims and composes text, which a name from Python or JSON may not survive.
-    known = {trimmed(normalize("NFC", guarded(name))): name for name in problem.names}
     return [
-        {"task": known.get(cell, unguarded(cell))}
-        | {name: own[row] for name, own in values.items()}
-        for row, cell in enumerate(sheet.texts(sheet.column("task")))
+        {"task": task} | {name: own[row] for name, own in values.items()}
+        for row, task in enumerate(_tasks(sheet.texts(sheet.column("task")), problem.names))
     ]
+
+
+def _tasks(cells: list[str], names: tuple[str, ...]) -> list[str]:
+    """Reading tidies text, which a name from Python or JSON may not survive."""
+    # CSV guards names against being run as formulas. A workbook has no need to.
+    spellings = [[*map(guarded, names)], list(names)]
+    for key in _trimmed, _spaced:
+        found = [*map(key, cells)]
+        for spelling in spellings:
+            keys = [*map(key, spelling)]
+            # The order tells apart names that read alike.
+            if keys == found:
+                return list(names)
+            if (known := dict(zip(keys, names, strict=True))).keys() == {*found}:
+                return [known[own] for own in found]
+    known = dict(zip(map(_trimmed, spellings[0]), names, strict=True))
+    return [known.get(cell, unguarded(cell)) for cell in cells]
+
+
+def _trimmed(text: str) -> str:
+    return trimmed(normalize("NFC", text))
+
+
+def _spaced(text: str) -> str:
+    return " ".join(_trimmed(text).split())
 
 
 def from_rows(problem: Problem, rows: object) -> Schedule:

@@ -7,6 +7,7 @@ import numpy as np
 from dea._base.arrays import Reals
 from dea._model.dated import Dated
 from dea._model.dated_bounds import SURELY
+from dea._problem.date_texts import shown_time
 from dea._problem.dates import is_after
 from dea._problem.spec import Spec
 
@@ -44,18 +45,18 @@ def ruled_out(spec: Spec, model: Dated, finish_alone: Reals) -> Cause | None:
     if len(chain) > 1:
         why.append(f"it ends the chain {_listed([spec.names[own] for own in chain], ' before ')}")
     if release := spec.dates["release"][chain[0]]:
-        why.append(f"{spec.names[chain[0]]!r} is released at {release:.10g}")
+        why.append(f"{spec.names[chain[0]]!r} is released at {shown_time(spec, release)}")
     if homeless[task]:
         text = f"task {name!r} fits no stretch of the calendar"
         if spec.period is not None:
             why = []
         elif ready:
-            text += f" from {ready:.10g} on"
+            text += f" from {shown_time(spec, ready)} on"
     else:
         text = (
-            f"task {name!r} cannot end before {finish[task] / timing.scale:.10g}"
+            f"task {name!r} cannot end before {shown_time(spec, finish[task] / timing.scale)}"
             f"{' under the calendar' * bool(spec.calendar)}, "
-            f"but its deadline is {spec.dates['deadline'][task]:.10g}"
+            f"but its deadline is {shown_time(spec, spec.dates['deadline'][task])}"
         )
     return Cause(text + (": " + ", and ".join(why) if why else ""), late=(name,))
 

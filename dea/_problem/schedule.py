@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dea._base.arrays import Integers, Reals, numbers, read_only
+from dea._problem.date_texts import iso_dates
 from dea._problem.dates import TIME_TOLERANCE
 from dea._problem.kinds import NO_MACHINE
 from dea._problem.problem import Problem, spec_of
@@ -97,17 +98,25 @@ def assign_machines(start: Reals, finish: Reals) -> Integers:
     return np.array(machine, np.int64)
 
 
-def to_rows(problem: Problem, schedule: Schedule) -> list[dict[str, Any]]:
+def to_columns(problem: Problem, schedule: Schedule) -> dict[str, list[Any]]:
     """The schedule as files hold it: by task name, with modes and machines from 1."""
     assert schedule.finish is not None
     machine = np.full(len(schedule), NO_MACHINE) if schedule.machine is None else schedule.machine
-    kinds = spec_of(problem).kinds
-    columns = {
-        "task": problem.names,
+    spec = spec_of(problem)
+    columns: dict[str, list[Any]] = {
+        "task": list(problem.names),
         "mode": (schedule.mode + 1).tolist(),
         "machine": [number or None for number in (machine + 1).tolist()],
-        **({"machine_name": kinds.machine_names(machine)} if kinds else {}),
+        **({"machine_name": spec.kinds.machine_names(machine)} if spec.kinds else {}),
         "start": schedule.start.tolist(),
         "finish": schedule.finish.tolist(),
     }
+    if spec.start is not None:
+        dates = iso_dates(spec, np.concatenate([schedule.start, schedule.finish]))
+        columns |= {"start_date": dates[: len(schedule)], "finish_date": dates[len(schedule) :]}
+    return columns
+
+
+def to_rows(problem: Problem, schedule: Schedule) -> list[dict[str, Any]]:
+    columns = to_columns(problem, schedule)
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

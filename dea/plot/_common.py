@@ -74,10 +74,5 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
 
 
-def time_axis(ax: Axes, tasks: Tasks) -> None:
-    ax.set(xlim=(0, tasks.end), xlabel="Time")
-    ax.xaxis.set_major_formatter("{x:,.10g}")
-
-
 def legend_beside(ax: Axes, left: float = 1.005) -> None:
     ax.legend(loc="upper left", bbox_to_anchor=(left, 1), frameon=False, fontsize=9)

@@ -16,10 +16,10 @@ from dea.plot._common import (
     legend_beside,
     shortened,
     tasks_of,
-    time_axis,
 )
 from dea.plot._dates import mark_dates, mark_late
 from dea.plot._rows import BAR, Rows, rows_of
+from dea.plot._time_axis import time_axis
 
 FONT_SIZE = 7.5
 LETTER_WIDTH = 0.62 * FONT_SIZE
@@ -57,7 +57,7 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     mark_late(ax, result, rows, 2 * edge)
     if dates:
         mark_dates(ax, result, rows)
-    time_axis(ax, tasks)
+    time_axis(ax, problem, tasks.end)
     ax.set(ylim=(rows.count + 0.6, 0.4), ylabel=rows.title)
     if rows.names:
         labels = [shortened(name, 28) for name in rows.names.values()]

@@ -16,8 +16,8 @@ from dea.plot._common import (
     legend_beside,
     shortened,
     tasks_of,
-    time_axis,
 )
+from dea.plot._time_axis import time_axis
 
 
 def usage(result: Result, resource: str | None = None, ax: Axes | None = None) -> Axes:
@@ -56,7 +56,7 @@ def draw_use(ax: Axes, result: Result, resource: str, *, spent: bool) -> None:
     ax.set_ylim(0, 1.12 * (limit or level.max()) or 1)
     ax.locator_params(axis="y", integer=bool((amounts % 1 == 0).all()))
     ax.set_ylabel(shortened(resource, 16), **PLAIN)
-    time_axis(ax, tasks)
+    time_axis(ax, result.problem, tasks.end)
     legend_beside(ax)
 
 

@@ -79,7 +79,7 @@ def test_failed_saves_warn_once_and_lose_no_result(
     ended, output, errors = cli("solve", EXAMPLE, *QUICK, "--checkpoint", path, "--output", plan)
     assert (ended, path.exists()) == (status, status == 0)
     assert json.loads(output)["evaluations"] == dea.read_result(plan).evaluations == 5000
-    assert errors.count(f"dea: {path}: cannot be written") == len(errors.splitlines()) == lines
+    assert errors.count(f"dea: {path}: cannot be written") == len(errors.splitlines()) - 1 == lines
 
 
 def test_a_failed_output_loses_neither_the_result_nor_the_plot(cli, hold, tmp_path):

@@ -1,0 +1,34 @@
+"""One line on what was read, in which a dropped or misread column shows."""
+
+from dea._base.text import printable
+from dea._cli.terminal import number
+from dea._problem.date_texts import shown_dates
+from dea._problem.problem import Problem, spec_of
+
+
+def understood(problem: Problem) -> str:
+    spec = spec_of(problem)
+    counts = {
+        "task": len(spec.names),
+        "mode": len(spec.table.duration),
+        "link": sum(map(len, spec.links.predecessors)),
+        "resource": len(spec.table.demand),
+    }
+    text = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    resources = [
+        *(
+            f"{name}: capacity {'up to ' * (name in spec.calendar)}{number(amount)}"
+            for name, amount in spec.capacity.items()
+        ),
+        *(f"{name}: budget {number(amount)}" for name, amount in spec.budget.items()),
+        *(f"{name}: no limit" for name in spec.unlimited),
+    ]
+    if resources:
+        text += f" ({', '.join(resources)})"
+    more = {
+        "kinds of machine": ", ".join(problem.kinds),
+        "with": ", ".join(spec.dates.stated),
+        "unit": spec.unit,
+        "time 0 is": spec.start and shown_dates(spec, [0])[0],
+    }
+    return printable("; ".join([text, *(f"{key} {own}" for key, own in more.items() if own)]))

@@ -1,0 +1,53 @@
+"""Writing a table as an Excel workbook."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from dea._base.atomic import replacing
+from dea._base.extras import require
+
+MOST_LETTERS = 32_767
+# Excel has no earlier dates, and takes 1900 for a leap year.
+FIRST_DATE = datetime(1900, 3, 1)
+# What XML cannot hold or would change, and text that would pass for such an escape.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+
+
+def write_workbook(path: Path, title: str, columns: Mapping[str, Sequence[Any]]) -> None:
+    openpyxl = require("openpyxl", f"{path}: writing a workbook")
+    # Before the book is opened, which cannot be dropped half written.
+    table = [[_stored(path, own) for own in (name, *cells)] for name, cells in columns.items()]
+    with replacing(path) as file:
+        book = openpyxl.Workbook(write_only=True)
+        page = book.create_sheet(title)
+        page.freeze_panes = "A2"
+        for index, cells in enumerate(table, 1):
+            # A date in too narrow a column shows as ####.
+            width = min(max(len(str(own)) for own in cells[:1000]), 50) + 3
+            page.column_dimensions[openpyxl.utils.get_column_letter(index)].width = width
+
+        def cell(value: Any) -> Any:
+            # openpyxl would take "=1" for a formula and "#N/A" for an error, and keep 16 digits.
+            if not isinstance(value, str | float):
+                return value
+            typed = openpyxl.cell.WriteOnlyCell(page, str(value))
+            typed.data_type = "s" if isinstance(value, str) else "n"
+            return typed
+
+        for row in zip(*table, strict=True):
+            page.append([*map(cell, row)])
+        book.save(file)
+
+
+def _stored(path: Path, value: Any) -> Any:
+    if isinstance(value, datetime) and value < FIRST_DATE:
+        return value.isoformat()
+    if not isinstance(value, str):
+        return value
+    text = _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+    if len(text) > MOST_LETTERS:
+        raise ValueError(f"{path}: {value[:40]!r}... is too long for a cell; write .csv instead")
+    return text or None
