@@ -85,7 +85,10 @@ class Sheet:
         for column in columns:
             for row, text in enumerate(self.texts(column)):
                 if isinstance(text, Uncalculated):
-                    what = "the formula has no value; open the workbook and save it again"
+                    what = (
+                        f"the formula in {_letters(column)}{self.lines[row]} was never calculated, "
+                        f"so it has no value; open the workbook and save it again"
+                    )
                     raise self.error(what, row, column)
 
     def has_numbers(self, column: int) -> bool:
@@ -153,6 +156,10 @@ class Sheet:
         raise self.error(f"{text!r} could be {choices}; say which", row, column)
 
 
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
 def fold(header: str) -> str:
     return " ".join(header.split()).casefold()
 
@@ -161,10 +168,23 @@ def trimmed(cell: str) -> str:
     return cell.strip().strip("\u200b")
 
 
+class Headers(tuple[str, ...]):
+    """Required headers that a row may also meet under other names."""
+
+    advice = ""
+
+    def fit(self, cells: list[str]) -> bool:
+        raise NotImplementedError
+
+
 def is_header(cells: Iterable[str], required: tuple[str, ...]) -> bool:
+    if isinstance(required, Headers):
+        return required.fit([trimmed(cell) for cell in cells])
     return {*required} <= {fold(trimmed(cell)) for cell in cells}
 
 
-def no_header(path: Path, required: tuple[str, ...]) -> ValueError:
-    names = " and ".join(map(repr, required))
-    return ValueError(f"{path}: no line has the headers {names}; add them, or rename columns")
+def no_header(path: Path, required: tuple[str, ...], found: Iterable[str] = ()) -> ValueError:
+    names, cells = " and ".join(map(repr, required)), [own[:40] for own in found if own][:30]
+    advice = required.advice if isinstance(required, Headers) else "add them, or rename columns"
+    seen = f", only {cells}" if cells else ""
+    return ValueError(f"{path}: no line has the headers {names}{seen}; {advice}")
