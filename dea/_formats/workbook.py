@@ -2,51 +2,103 @@
 
 import io
 import re
-import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import datetime
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from dea._base.documents import check_file_size
 from dea._base.extras import require
-from dea._formats.numerals import Exact
-from dea._formats.sheet import MOST_TITLE_ROWS, Sheet, Uncalculated, is_header, no_header, trimmed
+from dea._formats.header_guess import likeliest_header
+from dea._formats.sheet import MOST_TITLE_ROWS, Sheet, Uncalculated, is_header, no_header
+from dea._formats.workbook_cells import cell_text
+
+# Libraries that read these drop the number formats, without which 20% is 0.2 and 1.10 is 1.1.
+OTHER_KINDS = {
+    "content.xml": "an OpenDocument file (.ods)",
+    "xl/workbook.bin": "a binary workbook (.xlsb)",
+    "Index/Document.iwa": "a Numbers file",
+}
+STRICT = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
+# A writer that cannot calculate asks Excel to, and Excel drops the request when it saves.
+# The second form is XlsxWriter's where calculation is set to manual.
+_NEVER_CALCULATED = re.compile(
+    rb'fullCalcOnLoad="(1|true)"|calcId="124519" calcMode="manual" calcOnSave="0"'
+)
 
 
 def parse_workbook(
     path: Path, content: bytes, required: tuple[str, ...], name: str | None
 ) -> Sheet:
     openpyxl = require("openpyxl", f"{path}: reading a workbook")
-    with _guarded(path), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    check_file_size(path, unpacked)
+    settings, strings = _parts(path, content)
     with _guarded(path):
         values, formulas = (
             openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
             for data_only in (True, False)
         )
     with closing(values), closing(formulas):
-        titles = [page.title for page in values.worksheets]
-        if name not in (None, *titles):
+        with _guarded(path):
+            _keep_raw(values, strings)
+        # Excel's own menus do not list a very hidden sheet.
+        titles = [page.title for page in values.worksheets if page.sheet_state != "veryHidden"]
+        if name not in (None, *(page.title for page in values.worksheets)):
             raise ValueError(f"{path}: there is no sheet {name!r}, only {titles}")
-        tables = {}
+        calculated = not _NEVER_CALCULATED.search(settings)
+        tables, others = {}, []
         for title in titles if name is None else [name]:
-            records = _records(path, values[title], formulas[title])
+            records = _records(path, values[title], formulas[title], calculated)
             for record in islice(records, MOST_TITLE_ROWS):
                 if is_header(record[1], required):
                     tables[title] = _unmerged(path, values[title], chain([record], records))
                     break
+                others.append(record[1])
         if not tables:
-            raise no_header(path, required)
+            raise no_header(path, required, likeliest_header(others))
         if len(tables) > 1 and "task" not in required:
             raise ValueError(f"{path}: the sheets {[*tables]} have {required[0]!r}; keep only one")
         if len(tables) > 1:
             raise ValueError(f"{path}: the sheets {[*tables]} hold tasks; choose one with --sheet")
         return Sheet.of(path, tables.popitem()[1])
+
+
+def _parts(path: Path, content: bytes) -> tuple[bytes, bytes]:
+    """The XML of the workbook's settings and of its shared strings."""
+    with _guarded(path):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    with archive:
+        check_file_size(path, sum(member.file_size for member in archive.infolist()))
+        names = archive.namelist()
+        with _guarded(path):
+            settings, strings = (
+                next((archive.read(name) for name in names if name.lower().endswith(end)), b"")
+                for end in ("/workbook.xml", "/sharedstrings.xml")
+            )
+    kinds = [kind for member, kind in OTHER_KINDS.items() if member in names]
+    if kinds or STRICT in settings:
+        kind = kinds[0] if kinds else "a Strict Open XML workbook"
+        raise ValueError(f'{path}: {kind} is not read; save it as "Excel Workbook (.xlsx)" or CSV')
+    return settings, strings
+
+
+def _keep_raw(book: Any, strings: bytes) -> None:
+    """Undo two of openpyxl's conversions, which lose what the cell held."""
+    # It makes 26:30 a day in January 1900.
+    book._date_formats = set()  # noqa: SLF001
+    # It drops the mark that tells the text _x000D_ from an escaped line end.
+    if b"x005F_" in strings:
+        texts = [
+            "".join(run.text or "" for run in item.findall("{*}t") + item.findall("{*}r/{*}t"))
+            for item in ElementTree.fromstring(strings).findall("{*}si")
+        ]
+        for page in book.worksheets:
+            page._shared_strings = texts  # noqa: SLF001
 
 
 @contextmanager
@@ -59,14 +111,17 @@ def _guarded(path: Path) -> Iterator[None]:
         raise ValueError(f"{path}: damaged, or not an .xlsx workbook ({error})") from None
 
 
-def _records(path: Path, values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    path: Path, values: Any, formulas: Any, calculated: bool
+) -> Iterator[tuple[int, list[str]]]:
     # Some programs state a wrong extent, which would cut the table short.
     values.reset_dimensions()
     formulas.reset_dimensions()
     rows = enumerate(zip(values.rows, formulas.rows, strict=True), 1)
+    text = partial(_text, calculated, values.parent.epoch)
     while True:
         with _guarded(path):
-            block = [(line, [*map(_text, *cells)]) for line, cells in islice(rows, 1000)]
+            block = [(line, [*map(text, *cells)]) for line, cells in islice(rows, 1000)]
         if not block:
             return
         yield from block
@@ -95,16 +150,10 @@ def _unmerged(
         yield line, texts
 
 
-def _text(cell: Any, source: Any) -> str:
+def _text(calculated: bool, epoch: datetime, cell: Any, source: Any) -> str:
     value = cell.value
-    if value is None:
-        # A formula that was never calculated must not pass for an empty cell.
-        return (
-            Uncalculated(source.value) if source.data_type == "f" and cell.data_type == "n" else ""
-        )
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return unicodedata.normalize("NFC", trimmed(str(value)))
-    digits = repr(value).removesuffix(".0")
-    # The format 000 shows 7 as 007.
-    padded = re.fullmatch("0+", cell.number_format or "")
-    return Exact(digits.zfill(len(padded[0])) if padded else digits)
+    # A formula that was never calculated must not pass for an empty cell, or for 0.
+    unfilled = value is None or (value == 0 and not calculated)
+    if unfilled and source.data_type == "f" and cell.data_type == "n":
+        return Uncalculated(getattr(source.value, "text", source.value))
+    return "" if value is None else cell_text(value, cell.number_format or "", epoch)
