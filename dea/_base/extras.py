@@ -15,8 +15,7 @@ def require(module: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ModuleNotFoundError:
-        raise MissingExtra(
-            f"{purpose} needs {package}: run `pip install {package}`, "
-            f'or `pip install ".[{EXTRA_OF[package]}]"` in a clone of dea',
-            name=package,
-        ) from None
+        advice = f"{purpose} needs {package}: run `pip install {package}`"
+        if package in EXTRA_OF:
+            advice += f', or `pip install ".[{EXTRA_OF[package]}]"` in a clone of dea'
+        raise MissingExtra(advice, name=package) from None

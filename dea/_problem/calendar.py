@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dea._base.arrays import Reals, numbers
+from dea._base.arrays import Reals, Times, columns_of, is_table, numbers
 from dea._base.validate import LARGEST_VALUE, MAX_CALENDAR_ROWS, MAX_COUNT, real
 
 CalendarRows: TypeAlias = Mapping[str, ArrayLike] | None
@@ -65,6 +65,7 @@ def calendar_of(
     resources: Collection[str],
     machines: Collection[str],
     stated: Mapping[str, float],
+    moment: Times,
 ) -> dict[str, Steps]:
     """Check the user's calendar. A limit in `stated` holds before its first row."""
     if given is not None and not isinstance(given, Mapping):
@@ -81,7 +82,7 @@ def calendar_of(
             raise ValueError(
                 f"the calendar names {name!r}, which is none of {[*resources, *machines]}"
             )
-        times, values = _checked_rows(name, rows, every, counted=name in machines)
+        times, values = _checked_rows(name, rows, every, moment, counted=name in machines)
         if times[0] > 0:
             before = values[-1] if every else stated.get(name)
             if before is None:
@@ -97,10 +98,12 @@ def calendar_of(
 
 
 def _checked_rows(
-    name: str, rows: ArrayLike, every: float | None, *, counted: bool
+    name: str, rows: Any, every: float | None, moment: Times, *, counted: bool
 ) -> tuple[Reals, Reals]:
     what = f"the calendar of {name!r}"
-    table = numbers(what, rows).astype(np.float64) + 0.0
+    if is_table(rows) and str(columns_of(rows)[-1].name).casefold() in ("from", "time", "start"):
+        raise ValueError(f"{what} must have its columns in the order (from, amount)")
+    table = numbers(what, rows, moment).astype(np.float64) + 0.0
     if table.ndim != 2 or table.shape[1] != 2 or not 1 <= len(table) <= MAX_CALENDAR_ROWS:
         raise ValueError(f"{what} must have from 1 to {MAX_CALENDAR_ROWS:,} rows of (from, amount)")
     for value in table[~((table >= 0) & (table <= LARGEST_VALUE))]:

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dea._base.arrays import Reals, numbers, read_only
+from dea._base.arrays import Reals, Times, numbers, read_only
 from dea._base.validate import LARGEST_VALUE, LARGEST_WEIGHT
 
 PerTask: TypeAlias = ArrayLike | Sequence[float | None] | Mapping[str, float | None] | None
@@ -54,19 +54,21 @@ def start_of(start: object, unit: object) -> datetime | None:
     raise ValueError(f"start must be a date, or text such as '2027-03-01 08:00', not {start!r}")
 
 
-def dates_of(names: tuple[str, ...], **given: PerTask) -> Dates:
-    columns = {key: _column(key, own, names) for key, own in given.items() if own is not None}
+def dates_of(names: tuple[str, ...], times: Times, **given: PerTask) -> Dates:
+    columns = {
+        key: _column(key, own, names, times) for key, own in given.items() if own is not None
+    }
     return Dates(len(names), {k: own for k, own in columns.items() if (own != DEFAULTS[k]).any()})
 
 
-def _column(what: str, given: Any, names: tuple[str, ...]) -> Reals:
+def _column(what: str, given: Any, names: tuple[str, ...], times: Times) -> Reals:
     if isinstance(given, Mapping):
         known = set(names)
         for name in given:
             if name not in known:
                 raise ValueError(f"{what} has the key {name!r}, which is no task's name")
         given = [given.get(name) for name in names]
-    values = numbers(what, given).astype(np.float64)
+    values = numbers(what, given, None if what == "weight" else times).astype(np.float64)
     if values.shape not in ((), (len(names),)):
         raise ValueError(f"{what} must have a value for each of the {len(names)} tasks")
     # None has become NaN, which is also how a data frame leaves a cell empty.

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeAlias
 
+from dea._base.arrays import Times, scalar
 from dea._base.validate import LARGEST_VALUE, real
 from dea._problem.calendar import CalendarRows, calendar_of
 from dea._problem.kinds import ALL_MACHINES, Machines, kinds_of, machine_counts
@@ -20,6 +21,7 @@ def limits_of(
     calendar: CalendarRows,
     every: float | None,
     unlimited: Iterable[str],
+    moment: Times,
 ) -> dict[str, Any]:
     """The fields of a `Spec` that hold limits."""
     resources, kinds = list(table.demand), [kind for kind in dict.fromkeys(kind_by_mode) if kind]
@@ -28,7 +30,9 @@ def limits_of(
             raise ValueError(f"unlimited names {name!r}, but the demands are for {resources}")
     capacities, budgets = _match(capacity, budget, resources, [*names_in(calendar), *unlimited])
     counts = machine_counts(machines, kinds)
-    steps = calendar_of(calendar, every, resources, [*kinds, ALL_MACHINES], capacities | counts)
+    steps = calendar_of(
+        calendar, every, resources, [*kinds, ALL_MACHINES], capacities | counts, moment
+    )
     for name, own in steps.items():
         if name in resources:
             capacities[name] = own.peak
@@ -76,12 +80,12 @@ def _by_name(what: str, limit: Limit, resources: list[str], unnamed: list[str]) 
             raise ValueError(
                 f"{what} must name its resource, since the demands are for {resources}"
             )
-        return {unnamed[0]: real(what, limit, LARGEST_VALUE)}
+        return {unnamed[0]: real(what, scalar(what, limit), LARGEST_VALUE)}
     for name in limit:
         if name not in resources:
             raise ValueError(f"{what} names {name!r}, but the demands are for {resources}")
     return {
-        name: real(f"the {what} of {name!r}", limit[name], LARGEST_VALUE)
+        name: real(f"the {what} of {name!r}", scalar(what, limit[name]), LARGEST_VALUE)
         for name in resources
         if name in limit
     }

@@ -1,20 +1,23 @@
 """Precedence: which tasks must finish before which may start."""
 
+import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from dea._base.arrays import Integers, Reals, offsets
+from dea._base.arrays import Integers, Reals, Times, is_missing, offsets, scalar
 from dea._base.validate import LARGEST_VALUE, MAX_LINKS, real
 
 Tasks: TypeAlias = str | int | Iterable[str | int]
 After: TypeAlias = Mapping[str, Tasks] | Mapping[int, Tasks] | Sequence[Tasks]
 Lags: TypeAlias = Mapping[tuple[str, str], float] | Mapping[tuple[int, int], float]
+
+log = logging.getLogger("dea")
 
 _LAG = re.compile(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE]-?[0-9]+)?")
 
@@ -63,21 +66,23 @@ class Links:
         return durations + tails
 
 
-def links_of(after: After | None, lag: Lags | None, names: tuple[str, ...]) -> Links:
+def links_of(
+    after: After | None, lag: Lags | None, names: tuple[str, ...], span: Times, *, named: bool
+) -> Links:
     """Check the user's precedence, in which a task is a name or an index."""
     if after is None and lag is None:
         return Links(((),) * len(names), range(len(names)))
     index_of = {name: index for index, name in enumerate(names)}
+    indices: set[int] = set()
 
     def index(task: object, where: str | int) -> int:
         if isinstance(task, str) and task in index_of:
             return index_of[task]
-        if (
-            isinstance(task, Integral)
-            and not isinstance(task, bool)
-            and 0 <= int(task) < len(names)
-        ):
-            return int(task)
+        if type(task) is int or (isinstance(task, Integral) and not isinstance(task, bool)):
+            number = int(task)
+            if 0 <= number < len(names):
+                indices.add(number)
+                return number
         if isinstance(where, int):
             where = f"task {names[where]!r} comes after"
         raise ValueError(f"{where} {task!r}, which is no task's name or index")
@@ -88,7 +93,7 @@ def links_of(after: After | None, lag: Lags | None, names: tuple[str, ...]) -> L
             if name in index_of and not wait and _LAG.fullmatch(digits):
                 earlier, wait = name, float(digits)
         found[task].add(before := index(earlier, task))
-        if wait != 0:
+        if (wait := scalar("lag", wait, span)) != 0:
             wait = real(f"the lag from {names[before]!r} to {names[task]!r}", wait, LARGEST_VALUE)
             lags[before, task] = max(wait, lags.get((before, task), 0.0))
 
@@ -100,23 +105,68 @@ def links_of(after: After | None, lag: Lags | None, names: tuple[str, ...]) -> L
     found: list[set[int]] = [set() for _ in names]
     lags: dict[tuple[int, int], float] = {}
     count = 0
+    tasks: Any
+    keyed = isinstance(after, Mapping)
     for key, tasks in after.items() if isinstance(after, Mapping) else enumerate(after):
-        task = index(key, "after has the key")
-        listed = tasks if isinstance(tasks, Iterable) and not isinstance(tasks, str) else [tasks]
-        for earlier in listed:
-            link(earlier, task)
+        task = index(key, "after has the key") if keyed else int(key)
+        if isinstance(tasks, np.ndarray):
+            tasks = tasks.tolist()
+        if isinstance(tasks, str) or not hasattr(tasks, "__iter__"):
+            tasks = [] if is_missing(tasks) else [tasks]
+        for earlier in tasks:
+            if type(earlier) is str and earlier in index_of:
+                found[task].add(index_of[earlier])
+            elif type(earlier) is int and 0 <= earlier < len(names):
+                found[task].add(earlier)
+                indices.add(earlier)
+            else:
+                link(earlier, task)
         if (count := count + len(found[task])) > MAX_LINKS:
             raise ValueError(f"after has more than the limit of {MAX_LINKS:,} links")
-    if not isinstance(lag, Mapping | None) or any(np.shape(pair) != (2,) for pair in lag or ()):
+    if not isinstance(lag, Mapping | None) or any(
+        not isinstance(pair, tuple) or len(pair) != 2 for pair in lag or ()
+    ):
         raise ValueError("lag must map pairs of (earlier, later) tasks to times")
     for (earlier, later), wait in (lag or {}).items():
         link(earlier, index(later, "lag names"), wait)
+    # Tuples are how `Problem.after` gives indices. Default names count only if they are used.
+    if not isinstance(after, tuple) and (named or (keyed and any(k in index_of for k in after))):
+        _warn_of_names(indices, names, index_of)
     predecessors = tuple(tuple(sorted(tasks)) for tasks in found)
     return Links(predecessors, _in_order(predecessors, names), dict(sorted(lags.items())))
 
 
+def _warn_of_names(indices: set[int], names: tuple[str, ...], index_of: dict[str, int]) -> None:
+    number = min((own for own in indices if index_of.get(str(own), own) != own), default=None)
+    if number is not None:
+        log.warning(
+            "in the links, the number %d is an index, and so means the task %r; "
+            "for the task named %r, write it as text",
+            *(number, names[number], str(number)),
+        )
+
+
 def _in_order(predecessors: tuple[tuple[int, ...], ...], names: tuple[str, ...]) -> list[int]:
-    # Imported here, so that problems without precedence do not pay for it.
+    """The order that graphlib gives, on which seeded runs depend, in a fraction of its time."""
+    waits = list(map(len, predecessors))
+    successors: list[list[int]] = [[] for _ in names]
+    free: dict[int, None] = {}
+    for task, own in enumerate(predecessors):
+        if not own:
+            free[task] = None
+        for earlier in own:
+            successors[earlier].append(task)
+            if not waits[earlier]:
+                free[earlier] = None
+    order = list(free)
+    for task in order:
+        for later in successors[task]:
+            waits[later] -= 1
+            if not waits[later]:
+                order.append(later)
+    if len(order) == len(names):
+        return order
+    # Imported here, since it is needed only to name a cycle.
     from graphlib import CycleError, TopologicalSorter
 
     try:

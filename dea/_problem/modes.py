@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from dea._base.arrays import Integers, Reals, Table, flatten, offsets
+from dea._base.arrays import Integers, Reals, Table, Times, flatten, offsets
 from dea._base.validate import LARGEST_VALUE, MAX_CELLS, MAX_RESOURCES
 from dea._problem.spec import ModeTable, Spec
 
@@ -17,8 +17,9 @@ def named_table(
     demands: Table | Mapping[str, Table] | None,
     names: Iterable[str] | None,
     linked: bool,
+    times: Times,
 ) -> tuple[tuple[str, ...], ModeTable]:
-    duration, counts = flatten("durations", durations)
+    duration, counts = flatten("durations", durations, times)
     names = _task_names(names, len(counts), linked=linked)
     if not counts.all():
         raise ValueError(f"task {names[counts.argmin()]!r} has no mode")

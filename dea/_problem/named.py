@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
+from dea._base.arrays import is_missing, scalar
 from dea._base.validate import real
+from dea._problem.clock import Clock
 from dea._problem.dates import DEFAULTS
 from dea._problem.limits import Limit, names_in
 
@@ -13,7 +15,10 @@ Mode: TypeAlias = Mapping[str, float | str | None]
 
 
 def tables_of(
-    tasks: Mapping[str, Mode | Sequence[Mode]], limits: tuple[Limit, Limit], exempt: list[str]
+    tasks: Mapping[str, Mode | Sequence[Mode]],
+    limits: tuple[Limit, Limit],
+    exempt: list[str],
+    clock: Clock,
 ) -> dict[str, Any]:
     """The arguments of `Problem` for tasks that are given by name.
 
@@ -35,10 +40,15 @@ def tables_of(
         elif not limited and len(keys.keys() - {"duration", "mode"}) == 1:
             roles &= {"duration", "mode", "machine"}
 
+    def number(name: str, key: str, value: Any) -> float:
+        what, dated = f"task {name!r}: {key!r}", key in roles and key in DEFAULTS
+        times = clock.moment if dated and key != "weight" else None
+        value = scalar(what, value, clock.span if key == "duration" else times)
+        return math.inf if dated and value == math.inf else real(what, value)
+
     def column(key: str) -> list[list[float]]:
         return [
-            [real(f"task {name!r}: {key!r}", mode.get(key, 0)) for mode in modes]
-            for name, modes in table.items()
+            [number(name, key, mode.get(key, 0)) for mode in modes] for name, modes in table.items()
         ]
 
     def texts(key: str) -> list[list[Any]] | None:
@@ -46,10 +56,8 @@ def tables_of(
         return [[mode.get(key, "") for mode in own] for own in table.values()] if stated else None
 
     def agreed(name: str, key: str) -> Any:
-        given = (mode[key] for mode in table[name] if not _is_empty(mode.get(key)))
-        values = sorted(
-            {own if own == math.inf else real(f"task {name!r}: {key!r}", own) for own in given}
-        )
+        given = (mode[key] for mode in table[name] if not is_missing(mode.get(key)))
+        values = sorted({number(name, key, own) for own in given})
         if len(values) > 1:
             raise ValueError(f"task {name!r}: its modes disagree on {key!r}, with {values}")
         return values[0] if values else None
@@ -62,10 +70,6 @@ def tables_of(
         "machine": texts("machine"),
         **{key: [agreed(name, key) for name in table] for key in roles & keys.keys() & {*DEFAULTS}},
     }
-
-
-def _is_empty(cell: object) -> bool:
-    return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _modes(task: str, given: Mode | Sequence[Mode]) -> Sequence[Mode]:

@@ -6,10 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from dea._base.arrays import Reals, Table
+from dea._base.arrays import Reals, Table, scalar
 from dea._problem.calendar import CalendarRows
+from dea._problem.clock import Clock
 from dea._problem.dates import PerTask, Unit, dates_of, start_of
 from dea._problem.kinds import ALL_MACHINES, Machines, MachineTable, kinds_by_mode
+from dea._problem.labelled import in_task_order
 from dea._problem.limits import Limit, as_names, limits_of, names_in
 from dea._problem.links import After, Lags, links_of
 from dea._problem.modes import check_modes, mode_labels, named_table
@@ -76,20 +78,25 @@ class Problem:
         unit: Unit | None = None,
         start: datetime | date | str | None = None,
     ) -> None:
-        start = start_of(start, unit)
-        names, table = named_table(durations, demands, names, after is not None or lag is not None)
-        kinds = [] if machine is None else kinds_by_mode(machine, table.counts, names)
+        clock, named = Clock(unit, start_of(start, unit)), names is not None
+        dates = {"release": release, "deadline": deadline, "due": due, "weight": weight}
+        by_mode = {"durations": durations, "demands": demands, "labels": labels, "machine": machine}
+        names, given = in_task_order(names, after=after, **by_mode, **dates)
+        linked = after is not None or lag is not None
+        names, table = named_table(given["durations"], given["demands"], names, linked, clock.span)
+        kinds = [] if machine is None else kinds_by_mode(given["machine"], table.counts, names)
+        every = scalar("calendar_every", calendar_every, clock.span)
         self._spec = Spec(
             names=names,
-            labels=None if labels is None else mode_labels(labels, names, table.counts),
+            labels=None if labels is None else mode_labels(given["labels"], names, table.counts),
             table=table,
             **limits_of(
-                table, kinds, machines, capacity, budget, calendar, calendar_every, unlimited
+                table, kinds, machines, capacity, budget, calendar, every, unlimited, clock.moment
             ),
-            links=links_of(after, lag, names),
-            dates=dates_of(names, release=release, deadline=deadline, due=due, weight=weight),
+            links=links_of(given["after"], lag, names, clock.span, named=named),
+            dates=dates_of(names, clock.moment, **{key: given[key] for key in dates}),
             unit=unit,
-            start=start,
+            start=clock.start,
         )
         check_modes(self._spec)
 
@@ -113,7 +120,8 @@ class Problem:
         """
         more["unlimited"] = as_names(more.get("unlimited", ()))
         exempt = [*names_in(more.get("calendar")), *more["unlimited"]]
-        tables = tables_of(tasks, (capacity, budget), exempt)
+        clock = Clock(more.get("unit"), start_of(more.get("start"), more.get("unit")))
+        tables = tables_of(tasks, (capacity, budget), exempt, clock)
         stated = {name: table for name, table in tables.items() if table is not None}
         for name in stated.keys() & more.keys():
             if more.pop(name) is not None:

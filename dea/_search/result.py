@@ -6,6 +6,7 @@ from typing import Any, Literal
 from dea._base.documents import stamp
 from dea._problem.problem import Problem, version_for
 from dea._problem.schedule import Schedule, to_rows
+from dea._problem.to_frame import frame_of
 from dea._search.history import History
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -60,6 +61,12 @@ class Result:
     def size(self) -> int:
         """The size of the population at the end, over all islands."""
         return int(self.history.size[-1]) if len(self.history) else 0
+
+    def to_frame(self, library: Literal["pandas", "polars"] | None = None) -> Any:
+        """The schedule with a row for each task, in pandas if it is installed, else in Polars."""
+        if self.schedule is None:
+            raise ValueError(f"there is no schedule, since the status is {self.status!r}")
+        return frame_of(self.problem, self.schedule, library)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as `dea solve --json` prints it."""

@@ -1,0 +1,31 @@
+"""A schedule as a pandas or Polars data frame."""
+
+from datetime import datetime
+from importlib.util import find_spec
+from typing import Any
+
+from dea._base.extras import require
+from dea._base.validate import one_of
+from dea._problem.problem import Problem, spec_of
+from dea._problem.schedule import Schedule, to_rows
+
+
+def frame_of(problem: Problem, schedule: Schedule, library: str | None) -> Any:
+    if library is None:
+        library = next(filter(find_spec, ("pandas", "polars")), "pandas")
+    one_of("library", library, ("pandas", "polars"))
+    module, spec, rows = require(library, "to_frame"), spec_of(problem), to_rows(problem, schedule)
+    columns: dict[str, Any] = {key: [row[key] for row in rows] for key in rows[0]}
+    for key in columns.keys() & {"start_date", "finish_date"}:
+        columns[key] = [text and datetime.fromisoformat(text) for text in columns[key]]
+    if spec.labels is not None:
+        pairs = zip(spec.labels, schedule.mode.tolist(), strict=True)
+        columns["label"] = [labels[mode] for labels, mode in pairs]
+    for name, amounts in spec.table.demand.items():
+        while name in columns:
+            name += "_amount"
+        columns[name] = amounts[spec.table.first[:-1] + schedule.mode]
+    # Stated, since a task without a machine would change the column's type.
+    if library == "pandas":
+        return module.DataFrame(columns).astype({"machine": "Int64"})
+    return module.DataFrame(columns, schema_overrides={"machine": module.Int64})
