@@ -12,7 +12,7 @@ EXAMPLE = ROOT / "examples" / "render-farm.csv"
 PROJECT = ROOT / "examples" / "workshop.csv"
 PROJECT_FLAGS = ("--capacity", "crew=6", "--capacity", "crane=1", "--budget", "cost=150")
 FIXTURES = ROOT / "tests" / "fixtures"
-EXAMPLE_FLAGS = ("--machines", 3, "--capacity", 24)
+EXAMPLE_FLAGS = ("--machines", 3, "--capacity", "cores=24")
 
 
 def random_problem(seed, tasks, machines=None, most_modes=4, capacity=10):

@@ -6,8 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from dea._formats.amounts import is_amount
+from dea._formats.columns import WrittenLimit
 from dea._formats.problems import read
+from dea._formats.roles import IGNORE, NAMES
 from dea._formats.tables import Hints
+from dea._problem.dates import SECONDS
 from dea._problem.goal import terms_of
 from dea._problem.kinds import ALL_MACHINES
 from dea._problem.problem import Problem
@@ -31,7 +35,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     ):
         group.add_argument(
             flag,
-            type=_named_amount,
+            type=_named_limit,
             action="append",
             default=[],
             metavar="[NAME=]AMOUNT",
@@ -41,7 +45,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         "--calendar", type=Path, metavar="FILE", help="a table of limits that change over time"
     )
     group.add_argument(
-        "--calendar-every", type=float, metavar="PERIOD", help="repeat the calendar this often"
+        "--calendar-every", metavar="PERIOD", help="repeat the calendar this often, as in 24 or 7d"
     )
     group.add_argument(
         "--objective",
@@ -52,6 +56,16 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         help="makespan (default), flow, tardiness, late or a column; repeat it for a weighted sum",
     )
     add = parser.add_argument_group("for files that are ambiguous").add_argument
+    add(
+        "--column",
+        type=_role_and_header,
+        action="append",
+        default=[],
+        metavar="ROLE=HEADER",
+        help=f"which column is {', '.join(NAMES)}; or one to {IGNORE}",
+    )
+    add("--unit", choices=list(SECONDS), help="the unit of bare numbers, and of the output")
+    add("--start", metavar="DATE", help="the moment that is time 0 (default: the earliest date)")
     add("--encoding", metavar="NAME", help="such as cp1250 (default: detected)")
     add("--decimal", choices=["point", "comma"], help="the decimal mark (default: detected)")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -79,6 +93,9 @@ def read_problem(path: Path, options: argparse.Namespace) -> Problem:
         calendar=options.calendar,
         calendar_every=options.calendar_every,
         objective=objective_by(options),
+        columns=_columns(options.column),
+        unit=options.unit,
+        start=options.start,
         **vars(hints_by(options)),
     )
 
@@ -115,6 +132,28 @@ def _named_amount(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"{amount!r} is not a number") from None
 
 
+def _named_limit(text: str) -> tuple[str, float | str]:
+    """An amount with a unit stays text, until its column shows what it is to be counted in."""
+    name, _, amount = text.rpartition("=")
+    try:
+        return _named_amount(text)
+    except argparse.ArgumentTypeError:
+        if is_amount(amount.strip()):
+            return name, amount
+        raise
+
+
+def _role_and_header(text: str) -> tuple[str, str]:
+    role, equals, header = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write ROLE=HEADER, as in task={text}")
+    return role.strip().lower(), header
+
+
+def _columns(given: list[tuple[str, str]]) -> dict[str, list[str]]:
+    return {role: [header for own, header in given if own == role] for role, _ in given}
+
+
 def _named_count(text: str) -> tuple[str, int]:
     kind, _, number = text.rpartition("=")
     try:
@@ -137,7 +176,7 @@ def _named_weight(text: str) -> tuple[str, float]:
     return _named_amount(text) if "=" in text else (text, 1.0)
 
 
-def _limits(flag: str, given: list[tuple[str, float]]) -> float | dict[str, float] | None:
+def _limits(flag: str, given: list[tuple[str, float | str]]) -> WrittenLimit:
     limits = dict(given)
     if len(limits) < len(given) or ("" in limits and len(limits) > 1):
         raise ValueError(f"each {flag} must name a different column")

@@ -3,15 +3,22 @@
 import logging
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
-from dea._formats.sheet import Sheet
-from dea._problem.dates import DEFAULTS
+from dea._formats.amounts import is_amount
+from dea._formats.moments import date_readings
+from dea._formats.roles import IGNORE, NAMES, candidates, holds_no_amounts, split_header
+from dea._formats.sheet import Sheet, fold
 from dea._problem.goal import OF_TIME
-from dea._problem.limits import Limit, names_in
+from dea._problem.limits import names_in
 
+# Like a `Limit`, but an amount may be text such as "16G".
+WrittenLimit: TypeAlias = float | str | Mapping[str, float | str] | None
+
+# Under these very headers, a column keeps its role even if it gets a limit too.
 FIXED_ROLES = ("task", "duration", "mode", "after")
-# A column that gets a limit, or that the objective sums, loses such a role.
-LOOSE_ROLES = (*DEFAULTS, "machine")
+# Dropping a second column for one of these would drop a constraint.
+BINDING_ROLES = ("after", "release", "deadline", "due")
 # These change nothing but under the objectives that use them.
 USED_BY = {"due": {"tardiness", "late"}, "weight": {"flow", "tardiness", "late"}}
 
@@ -24,12 +31,19 @@ class Columns:
 
     roles: dict[str, int]
     resources: dict[int, str]
-    capacity: dict[str, float]
-    budget: dict[str, float]
+    ignored: set[int]
+    capacity: dict[str, float | str]
+    budget: dict[str, float | str]
 
 
 def columns_of(
-    sheet: Sheet, capacity: Limit, budget: Limit, calendar: Collection[str], terms: Collection[str]
+    sheet: Sheet,
+    chosen: dict[str, list[str]],
+    capacity: WrittenLimit,
+    budget: WrittenLimit,
+    calendar: Collection[str],
+    terms: Collection[str],
+    has_unit: bool,
 ) -> Columns:
     """`calendar` names the limits that change, and `terms` the parts of the objective."""
     summed = {_summed_column(sheet, name): name for name in terms if name not in OF_TIME}
@@ -37,32 +51,43 @@ def columns_of(
     changing = {
         column: name
         for name in calendar
-        if (column := sheet.find(name)) is not None and sheet.has_numbers(column)
+        if (
+            column := _named(sheet, name if sheet.find(name) is not None else split_header(name)[0])
+        )
+        is not None
+        and _has_amounts(sheet, column)
     }
-    limited = {sheet.column(name): name for name in names_in(capacity, budget)}
+    limited = {_column(sheet, name): name for name in names_in(capacity, budget)}
     # A resource keeps the name that the user gave it.
     named = changing | summed | limited
-    roles = _roles(sheet, named)
-    taken = {*roles.values(), *named}
-    free = [own for own, header in enumerate(sheet.headers) if header and own not in taken]
+    ignored = {_column(sheet, header) for header in chosen.get(IGNORE, ())}
+    roles = _roles(sheet, chosen, {*named, *ignored})
+    taken = {*roles.values(), *named, *ignored}
+    free = [
+        column
+        for column, header in enumerate(sheet.headers)
+        if header and column not in taken and not holds_no_amounts(header)
+    ]
     numeric = [column for column in free if sheet.has_numbers(column)]
     if numeric and capacity is None and budget is None and not changing:
         headers = [sheet.headers[column] for column in numeric]
         raise sheet.header_error(
             f"say how much there is of {' or '.join(map(repr, headers))}, "
-            f"as in --capacity {headers[0]}=AMOUNT or --budget {headers[0]}=AMOUNT"
+            f"as in --capacity {headers[0]}=AMOUNT or --budget {headers[0]}=AMOUNT; "
+            f"or if it is no resource, --column {IGNORE}={headers[0]}"
         )
 
-    def by_column(limit: Limit, flag: str) -> dict[int, float]:
+    def by_column(limit: WrittenLimit, flag: str) -> dict[int, float | str]:
         if limit is None:
             return {}
         if isinstance(limit, Mapping):
-            found = {sheet.column(name): amount for name, amount in limit.items()}
+            found = {_column(sheet, name): amount for name, amount in limit.items()}
             if len(found) < len(limit):
                 raise sheet.header_error(f"{flag} names one column twice, in {[*limit]}")
             return found
         spare = [column for column in named if column not in limited]
-        return {_meant_by(sheet, flag, limit, free, spare, roles): limit}
+        last = [[roles[role]] for role in ("weight", "machine") if role in roles.keys() - chosen]
+        return {_meant_by(sheet, flag, limit, [free, spare, *last]): limit}
 
     capacities, budgets = by_column(capacity, "--capacity"), by_column(budget, "--budget")
     resources = {
@@ -73,66 +98,105 @@ def columns_of(
         {
             role: column
             for role, column in roles.items()
-            if role in FIXED_ROLES
-            or not (column in resources or _is_remark(sheet, role, column, terms))
+            if role in (*FIXED_ROLES, *chosen)
+            or not (column in resources or _is_remark(sheet, roles, role, terms, has_unit))
         },
         resources,
+        ignored,
         {resources[column]: limit for column, limit in capacities.items()},
         {resources[column]: limit for column, limit in budgets.items()},
     )
 
 
-def _roles(sheet: Sheet, resources: Collection[int]) -> dict[str, int]:
-    return {
-        role: column
-        for role in (*FIXED_ROLES, *LOOSE_ROLES)
-        if (column := sheet.find(role)) is not None
-        and (role in FIXED_ROLES or column not in resources)
-    }
+def _roles(sheet: Sheet, chosen: dict[str, list[str]], others: set[int]) -> dict[str, int]:
+    """A header that the user names beats an exact one, and that an alias."""
+    roles = {role: _column(sheet, own[0]) for role, own in chosen.items() if role != IGNORE}
+    for role in NAMES:
+        exact = None if role in roles else sheet.find(role)
+        if exact not in (None, *roles.values()) and (role in FIXED_ROLES or exact not in others):
+            roles[role] = exact  # type: ignore[assignment]
+    for role in [role for role in NAMES if role not in roles]:
+        found = [c for c in candidates(role, sheet.headers) if c not in {*others, *roles.values()}]
+        headers = [sheet.headers[column] for column in found]
+        if len(found) > 1 and role in BINDING_ROLES:
+            raise sheet.header_error(
+                f"the columns {headers} could each be {role!r}; "
+                f"choose one, as in --column {role}={headers[0]}"
+            )
+        if found:
+            roles[role] = found[0]
+            if role != "id" and (len(found) > 1 or split_header(headers[0])[0] != role):
+                log.warning("%s: the column %r is taken for %r", sheet.path, headers[0], role)
+    if "task" not in roles and "id" in roles:
+        roles["task"] = roles.pop("id")
+    for role in {"task", "duration"} - roles.keys():
+        raise sheet.header_error(
+            f"no column is left for {role!r} among {sheet.headers}; say --column {role}=HEADER"
+        )
+    return roles
+
+
+def _named(sheet: Sheet, name: str) -> int | None:
+    """The column with this header, or else the only one that adds just a unit to it."""
+    alike = [c for c, own in enumerate(sheet.headers) if split_header(own)[0] == fold(str(name))]
+    exact = sheet.find(str(name))
+    return alike[0] if exact is None and len(alike) == 1 else exact
+
+
+def _column(sheet: Sheet, name: str) -> int:
+    column = _named(sheet, name)
+    return sheet.column(str(name)) if column is None else column
 
 
 def _summed_column(sheet: Sheet, name: str) -> int:
-    if (column := sheet.find(str(name))) is None:
+    if (column := _named(sheet, name)) is None:
         raise sheet.header_error(
             f"the objective {name!r} is none of {[*OF_TIME]}, and no column of {sheet.headers}"
         )
     return column
 
 
-def _meant_by(
-    sheet: Sheet, flag: str, limit: float, free: list[int], spare: list[int], roles: dict[str, int]
-) -> int:
-    """The column of a limit that names none. `spare` ones are in the calendar or the objective."""
-    weight = [roles["weight"]] if "weight" in roles else []
-    loose = [column for role, column in roles.items() if role in LOOSE_ROLES]
-    for candidates in free, spare, weight, loose:
-        found = [column for column in candidates if sheet.has_numbers(column)]
+def _has_amounts(sheet: Sheet, column: int) -> bool:
+    return sheet.has_numbers(column) or any(map(is_amount, filter(None, {*sheet.texts(column)})))
+
+
+def _meant_by(sheet: Sheet, flag: str, limit: float | str, groups: list[list[int]]) -> int:
+    """The column of a limit that names none, from the first group that has amounts."""
+    for group in groups:
+        plain = [column for column in group if sheet.has_numbers(column)]
+        written = [
+            column for column in group if column not in plain and _has_amounts(sheet, column)
+        ]
+        found = (written + plain) if isinstance(limit, str) else (plain or written)
         headers = [sheet.headers[column] for column in found]
-        if len(found) > 1:
+        if len(found) > 1 and not (isinstance(limit, str) and len(written) == 1):
             raise sheet.header_error(
                 f"the columns {headers} could be the resource; "
                 f"name one, as in {flag} {headers[0]}={limit}"
             )
         if found:
-            if found[0] in loose or (spare and spare != found):
-                log.warning(
-                    "%s: %s names no column, so %r is taken for its resource",
-                    sheet.path,
-                    flag,
-                    headers[0],
-                )
+            what = "%s: %s names no column, so %r is taken for its resource"
+            log.warning(what, sheet.path, flag, headers[0])
             return found[0]
-    if len(free) != 1:
+    if len(groups[0]) != 1:
         raise sheet.header_error(f"no column holds amounts for {flag}; add one")
     # Reading it shows the cell at fault.
-    return free[0]
+    return groups[0][0]
 
 
-def _is_remark(sheet: Sheet, role: str, column: int, terms: Collection[str]) -> bool:
+def _is_remark(
+    sheet: Sheet, roles: dict[str, int], role: str, terms: Collection[str], has_unit: bool
+) -> bool:
     """Whether the column holds text that the schedule can do without."""
-    if role in USED_BY:
-        return USED_BY[role].isdisjoint(terms) and not sheet.has_numbers(column)
-    if role == "release" and not sheet.has_numbers(column):
+    column = roles[role]
+    if role not in (*USED_BY, "release") or sheet.has_numbers(column):
+        return False
+    texts = {*sheet.texts(column)}
+    if role == "release":
         # "beta" is a product's release, but 2027-03-04 is a time that must not be dropped.
-        return not any(text[:1].isdigit() for text in sheet.texts(column))
-    return False
+        return not any(text[:1].isdigit() or date_readings(text) for text in texts)
+    if not USED_BY[role].isdisjoint(terms):
+        return False
+    duration = roles["duration"]
+    bare = sheet.has_numbers(duration) and fold(sheet.headers[duration]) == "duration"
+    return role == "weight" or (bare and not has_unit) or not any(map(str.isdigit, "".join(texts)))

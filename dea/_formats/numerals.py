@@ -1,7 +1,9 @@
 """Numbers as people write them: with a decimal point or comma, and with groups of thousands."""
 
 import re
+import string
 from collections.abc import Iterable
+from fractions import Fraction
 
 NAMES = {".": "point", ",": "comma"}
 _GROUPERS = "'’ \xa0\u202f\u2009"
@@ -14,6 +16,8 @@ _FORMS = {
     for mark, group in (".,", ",.")
 }
 _NOT_OF_A_NUMBER = {mark: re.compile(f"[^0-9eE+{mark}-]") for mark in NAMES}
+CURRENCIES = "$£¥€₹"
+AROUND_NUMERALS = CURRENCIES + "% \xa0" + string.ascii_letters
 
 
 class Exact(str):
@@ -22,7 +26,7 @@ class Exact(str):
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of `text`."""
-    if isinstance(text, Exact):
+    if isinstance(text, Exact) and not text.endswith("%"):
         return dict.fromkeys(NAMES, float(text))
     return {
         mark: float(_NOT_OF_A_NUMBER[mark].sub("", text).replace(",", "."))
@@ -34,7 +38,10 @@ def readings(text: str) -> dict[str, float]:
 class Convention:
     """What a table's clear numbers say about those like 1,200, which read both ways."""
 
-    def __init__(self, texts: Iterable[str], usual_mark: str | None) -> None:
+    def __init__(
+        self, texts: Iterable[str], usual_mark: str | None, stated: str | None = None
+    ) -> None:
+        self.stated = stated
         self.marks: set[str] = set()
         self.grouped = False
         for text in texts:
@@ -51,3 +58,28 @@ class Convention:
             return None
         [mark] = self.marks
         return mark if mark in text or self.grouped else None
+
+
+def number_in(text: str, convention: Convention) -> float:
+    if not (found := readings(text)):
+        raise ValueError(f"{text[:40]!r} is not a number; write digits only")
+    if mark := convention.stated:
+        if mark not in found:
+            raise ValueError(f"{text!r} is not a number with a decimal {NAMES[mark]}")
+        return found[mark]
+    if len({*found.values()}) == 1:
+        return found.popitem()[1]
+    if mark := convention.mark_for(text):
+        return found[mark]
+    choices = " or ".join(f"{found[mark]:g} (with --decimal {NAMES[mark]})" for mark in found)
+    raise ValueError(f"{text!r} could be {choices}; say which")
+
+
+def times_exactly(value: float, factor: Fraction | int) -> float:
+    """Multiply the decimal that was written, so that 7% is 0.07 and not 0.07000000000000001."""
+    if factor == 1 or not 0 < abs(value) < 1e200:
+        return value
+    return float(Fraction(repr(value)) * factor)
+
+
+IN_FLAGS = Convention((), ".")

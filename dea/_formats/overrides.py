@@ -3,17 +3,18 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from dea._formats.calendars import matched, parse_calendar
-from dea._formats.sheet import Sheet
+from dea._formats.amounts import Scale
+from dea._formats.calendars import CalendarTable, matched
+from dea._formats.columns import WrittenLimit
 from dea._problem.calendar import CalendarRows
 from dea._problem.kinds import ALL_MACHINES, Machines
-from dea._problem.limits import Limit
 
 
 def with_limits(
-    arguments: dict[str, Any], machines: Machines, capacity: Limit, budget: Limit
+    arguments: dict[str, Any], machines: Machines, capacity: WrittenLimit, budget: WrittenLimit
 ) -> dict[str, Any]:
     """A fixed limit also replaces the file's calendar for it."""
+    arguments = {"budget": {}} | arguments
     limited = [*arguments["capacity"], *arguments["budget"]]
     unlimited = [name for name in arguments["demands"] if name not in limited]
     given: dict[str, dict[str, Any]] = {
@@ -32,7 +33,10 @@ def with_limits(
 
 
 def with_calendar(
-    arguments: dict[str, Any], calendar: CalendarRows | Sheet, every: float | None
+    arguments: dict[str, Any],
+    calendar: CalendarRows | CalendarTable,
+    every: float | None,
+    scales: Mapping[str, Scale],
 ) -> dict[str, Any]:
     found = dict(arguments)
     if every is not None:
@@ -41,8 +45,8 @@ def with_calendar(
         return found
     kinds = (kind for row in found.get("machine") or () for kind in row if isinstance(kind, str))
     resources, machines = found["demands"], [*filter(None, dict.fromkeys(kinds)), ALL_MACHINES]
-    if isinstance(calendar, Sheet):
-        calendar = parse_calendar(calendar, resources, machines, every)
+    if isinstance(calendar, CalendarTable):
+        calendar = calendar.rows({n: scales.get(n, Scale(n)) for n in resources}, machines, every)
     given = {matched(name, [*resources, *machines]): rows for name, rows in calendar.items()}
     if len(given) < len(calendar):
         raise ValueError(f"the calendar names one limit twice, in {[*calendar]}")
@@ -61,9 +65,9 @@ def _counts(machines: Machines) -> dict[str, int]:
     return {} if machines is None else {ALL_MACHINES: machines}
 
 
-def _by_name(what: str, limit: Limit, resources: list[str]) -> dict[str, float]:
+def _by_name(what: str, limit: WrittenLimit, resources: list[str]) -> dict[str, float]:
     if limit is None or isinstance(limit, Mapping):
-        return dict(limit or {})
+        return {name: Scale(name).limit(own) for name, own in (limit or {}).items()}
     if len(resources) != 1:
         raise ValueError(f"name the resource whose {what} this is, one of {resources}")
-    return {resources[0]: limit}
+    return {resources[0]: Scale(resources[0]).limit(limit)}

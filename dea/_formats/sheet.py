@@ -2,20 +2,23 @@
 
 import math
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dea._base.arrays import Reals
 from dea._base.validate import LARGEST_VALUE, MAX_MODES
-from dea._formats.numerals import NAMES, Convention, readings
+from dea._formats.numerals import AROUND_NUMERALS, Convention, Exact, number_in, readings
 
 MOST_TITLE_ROWS = 200
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+_Value = TypeVar("_Value")
 
 
 class Uncalculated(str):
@@ -69,7 +72,13 @@ class Sheet:
         return ValueError(f"{self.path}, line {self.header_line}: {what}")
 
     def texts(self, column: int) -> list[str]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        if column not in self._columns:
+            self._columns[column] = [row[column] if column < len(row) else "" for row in self.rows]
+        return self._columns[column]
+
+    @cached_property
+    def _columns(self) -> dict[int, list[str]]:
+        return {}
 
     def unused(self, used: Container[int]) -> dict[int, str]:
         """The other columns that hold anything, and what to call each."""
@@ -83,11 +92,13 @@ class Sheet:
 
     def refuse_formulas(self, columns: Iterable[int]) -> None:
         for column in columns:
+            if Uncalculated not in map(type, self.texts(column)):
+                continue
             for row, text in enumerate(self.texts(column)):
                 if isinstance(text, Uncalculated):
                     what = (
-                        f"the formula in {_letters(column)}{self.lines[row]} was never calculated, "
-                        f"so it has no value; open the workbook and save it again"
+                        f"the formula has no value, since {_letters(column)}{self.lines[row]} was "
+                        f"never calculated; open the workbook and save it again"
                     )
                     raise self.error(what, row, column)
 
@@ -97,63 +108,79 @@ class Sheet:
     def numbers(
         self, columns: Sequence[int], most: float = LARGEST_VALUE, optional: Container[int] = ()
     ) -> dict[int, Reals]:
-        """Read columns together, since one may show how the others write their decimals.
+        """Read columns of bare numbers. An empty cell is NaN in an `optional` column."""
+        cells = Cells(self, columns)
+        return {own: cells.numbers(own, optional=own in optional, most=most) for own in columns}
 
-        An empty cell is NaN in an `optional` column.
-        """
-        self.refuse_formulas(columns)
-        texts = {column: self.texts(column) for column in columns}
-        for column, cells in texts.items():
-            if column not in optional and "" in cells:
-                what = "the cell is empty; fill it in, with 0 if that is meant"
-                raise self.error(what, cells.index(""), column)
-        values = self._plain_numbers(texts)
-        if values is None:
-            distinct = {text for own in texts.values() for text in own}
-            convention = Convention(distinct, self.usual_decimal)
-            values = {
-                column: np.array(
-                    [self._number(t, convention, r, column) for r, t in enumerate(own)]
-                )
-                for column, own in texts.items()
-            }
-        for column, own in values.items():
-            for row in np.flatnonzero((own < 0) | (own > most)).tolist():
-                what = f"{texts[column][row]!r} must be from 0 to {most:g}"
-                raise self.error(what, row, column)
+
+class Cells:
+    """Columns that are read together, since one may show how the others write their decimals."""
+
+    def __init__(self, sheet: Sheet, columns: Iterable[int]) -> None:
+        self.sheet, self.texts = sheet, {column: sheet.texts(column) for column in columns}
+        sheet.refuse_formulas(self.texts)
+
+    @cached_property
+    def convention(self) -> Convention:
+        distinct = {text for own in self.texts.values() for text in own}
+        numerals = (text.strip(AROUND_NUMERALS) for text in distinct if not isinstance(text, Exact))
+        return Convention(numerals, self.sheet.usual_decimal, self.sheet.decimal)
+
+    def blank_out(self, column: int, nothings: Container[str]) -> None:
+        self.texts[column] = ["" if own.lower() in nothings else own for own in self.texts[column]]
+
+    def parsed(
+        self, column: int, parse: Callable[[str, Convention], _Value], *, optional: bool = False
+    ) -> dict[str, _Value]:
+        """The value of each distinct text that is not empty."""
+        texts, values = self._filled(column, optional), {}
+        for text in filter(None, dict.fromkeys(texts)):
+            try:
+                values[text] = parse(text, self.convention)
+            except ValueError as error:
+                raise self.sheet.error(str(error), texts.index(text), column) from None
         return values
 
-    def number(self, text: str, row: int, column: int) -> float:
-        """Read a number that is only a part of its cell."""
-        return self._number(text, Convention((), self.usual_decimal), row, column)
-
-    def _plain_numbers(self, texts: dict[int, list[str]]) -> dict[int, Reals] | None:
-        """The quick way, for a file in which nothing can be in doubt."""
-        plain = not any(_NOT_PLAIN.search("".join(own)) for own in texts.values())
-        if plain and (self.decimal or self.usual_decimal) == ".":
+    def plain(self, column: int, *, optional: bool = False) -> Reals | None:
+        """The quick way, for a column in which nothing can be in doubt."""
+        texts = self._filled(column, optional)
+        joined = "".join(texts)
+        if not _NOT_PLAIN.search(joined) and ("." not in joined or self._points_are_decimal):
             with suppress(ValueError):
-                return {
-                    column: np.array([float(text or "nan") for text in own])
-                    for column, own in texts.items()
-                }
+                return np.array([float(text or "nan") for text in texts])
         return None
 
-    def _number(self, text: str, convention: Convention, row: int, column: int) -> float:
-        if not text:
-            return math.nan
-        if not (found := readings(text)):
-            raise self.error(f"{text[:40]!r} is not a number; write digits only", row, column)
-        if self.decimal:
-            if self.decimal not in found:
-                what = f"{text!r} is not a number with a decimal {NAMES[self.decimal]}"
-                raise self.error(what, row, column)
-            return found[self.decimal]
-        if len({*found.values()}) == 1:
-            return found.popitem()[1]
-        if mark := convention.mark_for(text):
-            return found[mark]
-        choices = " or ".join(f"{found[mark]:g} (with --decimal {NAMES[mark]})" for mark in found)
-        raise self.error(f"{text!r} could be {choices}; say which", row, column)
+    @cached_property
+    def _points_are_decimal(self) -> bool:
+        commas = any("," in "".join(own) for own in self.texts.values())
+        return self.sheet.decimal == "." or (
+            (self.sheet.decimal or self.sheet.usual_decimal) == "." and not commas
+        )
+
+    def numbers(self, column: int, *, optional: bool = False, most: float = LARGEST_VALUE) -> Reals:
+        if (values := self.plain(column, optional=optional)) is None:
+            return self.spread(column, self.parsed(column, number_in, optional=optional), most)
+        return self.checked(column, values, most)
+
+    def spread(self, column: int, values: dict[str, float], most: float = LARGEST_VALUE) -> Reals:
+        """A value for each row, from one for each text."""
+        return self.checked(column, [values.get(own, math.nan) for own in self.texts[column]], most)
+
+    def checked(self, column: int, values: ArrayLike, most: float = LARGEST_VALUE) -> Reals:
+        values = np.asarray(values, np.float64)
+        for row in np.flatnonzero((values < 0) | (values > most)).tolist():
+            what = (
+                f"{self.texts[column][row][:40]!r} must be from 0 to {min(most, LARGEST_VALUE):g}"
+            )
+            raise self.sheet.error(what, row, column)
+        return values
+
+    def _filled(self, column: int, optional: bool) -> list[str]:
+        texts = self.texts[column]
+        if not optional and "" in texts:
+            what = "the cell is empty; fill it in, with 0 if that is meant"
+            raise self.sheet.error(what, texts.index(""), column)
+        return texts
 
 
 def _letters(column: int) -> str:

@@ -77,6 +77,8 @@ class Result:
             "gap": self.gap,
             "objective": self.objective,
             "terms": self.terms,
+            "unit": self.problem.unit,
+            "start": self.problem.start and self.problem.start.isoformat(),
             "evaluations": self.evaluations,
             "seconds": self.seconds,
             "seed": self.seed,

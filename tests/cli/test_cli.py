@@ -54,7 +54,7 @@ def test_generate_writes_what_python_makes(cli, tmp_path):
         ("task,duration,w\na,1,-1\n", "line 2, column 'w'"),
         ("task,duration,w\na,1\n", "line 2"),
         ("task,duration,w\n,1,1\n", "line 2, column 'task'"),
-        ("task,time,w\na,1,1\n", "'duration'"),
+        ("task,span,w\na,1,1\n", "'duration'"),
         ("task,duration,w,v\na,1,1,1\n", "could be the resource"),
         ("task,duration,w\na,1,6\n", "task 'a' has no mode left"),
         ("", "bad.csv"),

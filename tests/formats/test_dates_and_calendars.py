@@ -41,7 +41,8 @@ def test_a_table_with_every_column(read, caplog):
         lag={("a", "b"): 2},
         unlimited=["cost"],
     )
-    assert not caplog.text
+    [note] = caplog.messages
+    assert "lines 2 and 4 were read as two ways" in note
 
 
 @pytest.mark.parametrize(
@@ -78,8 +79,12 @@ def test_a_column_with_a_limit_is_a_resource_whatever_its_name(read, caplog, nam
     for limit in {"capacity": {name: 5}}, {"budget": {name: 5}}, {"calendar": {name: [(0, 5)]}}:
         assert read(text, **limit) == expected(**limit)
     assert not caplog.text
-    assert read(text, capacity=5) == expected(capacity=5)
-    assert f"so {name!r} is taken for its resource" in caplog.text
+    if name in ("weight", "machine"):
+        assert read(text, capacity=5) == expected(capacity=5)
+        assert f"so {name!r} is taken for its resource" in caplog.text
+    else:
+        with pytest.raises(ValueError, match="no column holds amounts"):
+            read(text, capacity=5)
 
 
 @pytest.mark.parametrize(
@@ -160,7 +165,7 @@ def test_a_calendar_in_the_workbook_of_the_tasks(tmp_path):
         ("from,watts\n0,5\n24,6", "line 3, column 'from': .* repeats every 24"),
         ("from,watts\n0,5\n,6", "line 3, column 'from': the cell is empty"),
         ("from,watts\n0,-5", "line 2, column 'watts'"),
-        ("from,watts\n0,5 W", "line 2, column 'watts'"),
+        ("from,watts\n0,W 5", "line 2, column 'watts'"),
         ("from,watts,a100\n0,5,1\n1,5,1.5", "line 3, column 'a100': 1.5 is no whole number"),
         ("from,watts,h100\n0,5,1", "line 1: the calendar names 'h100'"),
         ("from,watts,Watts\n0,5,1", "line 1: two columns"),

@@ -85,8 +85,8 @@ def test_hints_settle_what_is_ambiguous(read):
 
 
 def test_unused_columns_are_named(read, caplog):
-    read("task,duration,w,depends on\na,1,1,\nb,1,1,a\n")
-    assert "['depends on'] are not used" in caplog.text
+    read("task,duration,w,see also\na,1,1,\nb,1,1,a\n")
+    assert "['see also'] are not used" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_unused_columns_are_named(read, caplog):
         ('task,duration,w,note\na,1,1,"open\nb,1,1,\n', "line 2: .* close each quote"),
         ("task,duration,w\na,1_0,1\n", "line 2, column 'duration'"),
         ("task,duration,w\na,1e999,1\n", "line 2, column 'duration'"),
-        ("task,duration,w\na,1,5 W\n", "line 2, column 'w'"),
+        ("task,duration,w\na,1,W 5\n", "line 2, column 'w'"),
         ("task,duration,Duration,w\na,1,2,5\n", "line 1: two columns .* rename"),
         ("task,duration,w,after\na,1,1,\nb,1,1,a;c\n", "line 3, column 'after': .* no task 'c'"),
         ("task,duration,w\na,1,1\nb,2,1\nTotal,3,2\n", "line 4, column 'task': .* totals"),
