@@ -12,6 +12,7 @@ KERNELS = Path("dea/_kernels")
 # DEA_CHECKED=1 turns on bounds checks and the address and undefined-behaviour sanitizers.
 CHECKED = os.environ.get("DEA_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+PROCESSORS = {"amd64": "x86_64", "aarch64": "arm64", "universal2": "x86_64 arm64"}
 
 
 class BuildKernels(build_ext):
@@ -28,6 +29,8 @@ class BuildKernels(build_ext):
             only_x86_64 = ["-Xarch_x86_64"] if builds_for("arm64") else []
             gnu = ["-DDEA_AVX2", *only_x86_64, "-mavx2"]
             flags += ["/DDEA_AVX2", "/arch:AVX2"] if msvc else gnu
+        if extension.name.endswith("neon"):
+            flags += ["/DDEA_NEON" if msvc else "-DDEA_NEON"]
         if CHECKED:
             flags += ["-O1", "-g1", "-fno-wrapv", *SANITIZERS]
             extension.extra_link_args = SANITIZERS
@@ -40,7 +43,9 @@ def builds_for(processor: str) -> bool:
     # ARCHFLAGS names the target on macOS, whose Python may itself be universal.
     if target.startswith("macosx"):
         target = os.environ.get("ARCHFLAGS") or target
-    return processor in target.replace("amd64", "x86_64").replace("universal2", "x86_64 arm64")
+    for alias, names in PROCESSORS.items():
+        target = target.replace(alias, names)
+    return processor in target
 
 
 def extension(source: Path) -> Extension:
@@ -55,6 +60,8 @@ def extension(source: Path) -> Extension:
 sources = [KERNELS / "portable.pyx", Path("dea/_core.pyx")]
 if builds_for("x86_64"):
     sources.insert(0, KERNELS / "avx2.pyx")
+if builds_for("arm64"):
+    sources.insert(0, KERNELS / "neon.pyx")
 
 setup(
     cmdclass={"build_ext": BuildKernels},

@@ -21,15 +21,17 @@ from importlib import import_module
 
 cdef extern from "simd/cpu.h":
     bint cpu_has_avx2()
+    bint cpu_has_neon()
 
 
 def vector_path():
-    """Return the code path in use: "avx2" or "portable".
+    """Return the code path in use: "avx2", "neon" or "portable".
 
-    Set the environment variable DEA_VECTOR_PATH to choose one. Both give
+    Set the environment variable DEA_VECTOR_PATH to choose one. All give
     identical results.
     """
-    available = ("avx2", "portable") if cpu_has_avx2() else ("portable",)
+    runs = {"avx2": cpu_has_avx2(), "neon": cpu_has_neon(), "portable": True}
+    available = [path for path in runs if runs[path]]
     path = os.environ.get("DEA_VECTOR_PATH") or available[0]
     if path not in available:
         raise ValueError(

@@ -1,5 +1,5 @@
-# Every kernel, in dependency order. avx2.pyx and portable.pyx compile this
-# same text against the two halves of simd/lanes.h.
+# Every kernel, in dependency order. avx2.pyx, neon.pyx and portable.pyx compile
+# this same text against the three forms of simd/lanes.h.
 #
 # Includes share one namespace, so each lists under "Takes" what it uses from the
 # others. All may use the names below, the vectors of simd/ and common/buffers.pxi.

@@ -17,8 +17,13 @@ PROBE = """
 #include "simd/lanes.h"
 #if defined(DEA_AVX2) && defined(__x86_64__)
 _Static_assert(_Alignof(Ints) == 32, "these are not AVX2 vectors");
+#elif defined(DEA_NEON) && defined(__aarch64__)
+_Static_assert(_Alignof(Ints) == 16, "these are not NEON vectors");
 #endif
-int probe(int32_t *p) { istore(p, imin(iload(p), isplat(1))); return cpu_has_avx2(); }
+int probe(int32_t *p) {
+    istore(p, imin(iload(p), isplat(1)));
+    return cpu_has_avx2() + cpu_has_neon();
+}
 """
 
 
@@ -69,6 +74,26 @@ def test_only_x86_64_gets_avx2(flags_on, platform, archflags, compiler, expected
     assert " ".join(flags["avx2"]).endswith(expected) if expected else "avx2" not in flags
 
 
+@pytest.mark.parametrize(
+    ("platform", "archflags", "compiler", "expected"),
+    [
+        ("linux-aarch64", "", "unix", "-DDEA_NEON"),
+        ("linux-x86_64", "-arch arm64", "unix", None),
+        ("linux-armv7l", "", "unix", None),
+        (UNIVERSAL, "", "unix", "-DDEA_NEON"),
+        (UNIVERSAL, "-arch arm64", "unix", "-DDEA_NEON"),
+        (UNIVERSAL, "-arch x86_64", "unix", None),
+        ("mingw_aarch64_ucrt_llvm", "", "mingw32", "-DDEA_NEON"),
+        ("win-arm64", "", "msvc", "/DDEA_NEON"),
+        ("win-amd64", "", "msvc", None),
+    ],
+)
+def test_only_arm64_gets_neon(flags_on, platform, archflags, compiler, expected):
+    flags = flags_on(platform, archflags, compiler)
+    assert "NEON" not in " ".join(flags["portable"] + flags["_core"])
+    assert flags["neon"] == [*flags["portable"], expected] if expected else "neon" not in flags
+
+
 def compile_probe(folder, flags, *driver):
     (folder / "probe.c").write_text(PROBE, "utf-8")
     include = f"-I{ROOT / 'dea' / '_kernels'}"
@@ -101,4 +126,5 @@ def test_the_headers_compile_for_each_universal_slice(flags_on, tmp_path, arch):
     for headers in ("include", "libc/include/any-darwin-any"):
         driver += ["-isystem", str(library / headers)]
     # The flag for the other slice goes unused, since the slices are compiled apart here.
-    compile_probe(tmp_path, flags_on(UNIVERSAL)["avx2"], *driver, "-Qunused-arguments")
+    for module in ("avx2", "neon"):
+        compile_probe(tmp_path, flags_on(UNIVERSAL)[module], *driver, "-Qunused-arguments")

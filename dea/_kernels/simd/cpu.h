@@ -1,3 +1,10 @@
+/* Every ARM64 processor has NEON. */
+#if defined(__aarch64__) || defined(_M_ARM64)
+static int cpu_has_neon(void) { return 1; }
+#else
+static int cpu_has_neon(void) { return 0; }
+#endif
+
 /* Whether the processor has AVX2 and the operating system saves its registers. */
 #if !(defined(__x86_64__) || defined(_M_X64)) || defined(_M_ARM64EC)
 static int cpu_has_avx2(void) { return 0; }

@@ -1,6 +1,6 @@
-/* Vector types and their primitive operations, in AVX2 and in plain C.
+/* Vector types and their primitive operations, in AVX2, in NEON and in plain C.
  *
- * Each operation is exact or rounds once as IEEE 754 prescribes, so the two
+ * Each operation is exact or rounds once as IEEE 754 prescribes, so the three
  * forms agree bit for bit. A mask has all or none of a lane's bits set. */
 #ifndef DEA_LANES_H
 #define DEA_LANES_H
@@ -18,164 +18,13 @@
 #define OP static inline
 #endif
 
-/* A universal macOS build compiles the AVX2 module for ARM too, where it is never loaded. */
+/* A universal macOS build compiles each module for the other processor too, and never loads it. */
 #if defined(DEA_AVX2) && (defined(__x86_64__) || defined(_M_X64))
-#include <immintrin.h>
-
-typedef __m256i Ints;
-typedef __m256 Floats;
-typedef __m256d Reals;
-typedef __m256d Mask;
-
-OP Ints iload(const int32_t *p) { return _mm256_loadu_si256((const Ints *)p); }
-OP void istore(int32_t *p, Ints a) { _mm256_storeu_si256((Ints *)p, a); }
-OP Ints isplat(int32_t x) { return _mm256_set1_epi32(x); }
-OP Ints iadd(Ints a, Ints b) { return _mm256_add_epi32(a, b); }
-OP Ints isub(Ints a, Ints b) { return _mm256_sub_epi32(a, b); }
-OP Ints iand(Ints a, Ints b) { return _mm256_and_si256(a, b); }
-OP Ints ior(Ints a, Ints b) { return _mm256_or_si256(a, b); }
-OP Ints ixor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
-OP Ints ileft(Ints a, int bits) { return _mm256_sllv_epi32(a, isplat(bits)); }
-OP Ints iright(Ints a, int bits) { return _mm256_srli_epi32(a, bits); }
-OP Ints imin(Ints a, Ints b) { return _mm256_min_epi32(a, b); }
-OP Ints imax(Ints a, Ints b) { return _mm256_max_epi32(a, b); }
-OP Ints iless(Ints a, Ints b) { return _mm256_cmpgt_epi32(b, a); }
-OP Ints ichoose(Ints m, Ints a, Ints b) { return _mm256_blendv_epi8(b, a, m); }
-
-/* Writes lane i of each of eight vectors to the vector at `out + i * pitch`. */
-OP void store_transposed(int32_t *out, ptrdiff_t pitch, const Ints *v) {
-    Ints pairs[8], quads[8];
-    for (int i = 0; i < 8; i += 2) {
-        pairs[i] = _mm256_unpacklo_epi32(v[i], v[i + 1]);
-        pairs[i + 1] = _mm256_unpackhi_epi32(v[i], v[i + 1]);
-    }
-    for (int i = 0; i < 8; i += 2) {
-        int from = (i & 4) + (i & 2) / 2;
-        quads[i] = _mm256_unpacklo_epi64(pairs[from], pairs[from + 2]);
-        quads[i + 1] = _mm256_unpackhi_epi64(pairs[from], pairs[from + 2]);
-    }
-    for (int i = 0; i < 4; i++) {
-        istore(out + i * pitch, _mm256_permute2x128_si256(quads[i], quads[i + 4], 0x20));
-        istore(out + (i + 4) * pitch, _mm256_permute2x128_si256(quads[i], quads[i + 4], 0x31));
-    }
-}
-
-OP Floats fsplat(float x) { return _mm256_set1_ps(x); }
-OP Floats ftimes(Floats a, Floats b) { return _mm256_mul_ps(a, b); }
-OP Floats as_floats(Ints a) { return _mm256_cvtepi32_ps(a); }
-OP Ints truncated(Floats a) { return _mm256_cvttps_epi32(a); }
-OP Ints rounded(Floats a) { return _mm256_cvtps_epi32(a); }
-
-OP Reals load(const double *p) { return _mm256_loadu_pd(p); }
-OP void store(double *p, Reals a) { _mm256_storeu_pd(p, a); }
-OP Reals splat(double x) { return _mm256_set1_pd(x); }
-OP Reals add(Reals a, Reals b) { return _mm256_add_pd(a, b); }
-OP Reals sub(Reals a, Reals b) { return _mm256_sub_pd(a, b); }
-OP Reals times(Reals a, Reals b) { return _mm256_mul_pd(a, b); }
-OP Reals lower(Reals a, Reals b) { return _mm256_min_pd(a, b); }
-OP Reals higher(Reals a, Reals b) { return _mm256_max_pd(a, b); }
-OP Mask less(Reals a, Reals b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
-OP int any_of(Mask m) { return _mm256_movemask_pd(m); }
-OP Reals choose(Mask m, Reals a, Reals b) { return _mm256_blendv_pd(b, a, m); }
-OP Reals or_zero(Mask m, Reals a) { return _mm256_and_pd(m, a); }
-
-OP void store_truncated(int32_t *p, Reals a) { _mm_storeu_si128((__m128i *)p, _mm256_cvttpd_epi32(a)); }
-
-/* Overwrites four integers with others, except in the lanes of the mask. */
-OP void replace_unless(Mask m, int32_t *p, const int32_t *others) {
-    __m256 wide = _mm256_castpd_ps(m);
-    __m128 narrow = _mm_shuffle_ps(_mm256_castps256_ps128(wide), _mm256_extractf128_ps(wide, 1), 0x88);
-    __m128i kept = _mm_loadu_si128((const __m128i *)p);
-    __m128i given = _mm_setr_epi32(others[0], others[1], others[2], others[3]);
-    _mm_storeu_si128((__m128i *)p, _mm_blendv_epi8(given, kept, _mm_castps_si128(narrow)));
-}
-
-/* Reads four pairs into a vector of their firsts and one of their seconds. */
-OP void load_pairs(const double *a, const double *b, const double *c,
-                   const double *d, Reals *firsts, Reals *seconds) {
-    Reals ac = _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(a)),
-                                    _mm_loadu_pd(c), 1);
-    Reals bd = _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(b)),
-                                    _mm_loadu_pd(d), 1);
-    *firsts = _mm256_unpacklo_pd(ac, bd);
-    *seconds = _mm256_unpackhi_pd(ac, bd);
-}
-
+#include "simd/lanes_avx2.h"
+#elif defined(DEA_NEON) && (defined(__aarch64__) || defined(_M_ARM64))
+#include "simd/lanes_neon.h"
 #else
-
-/* Unsigned lanes, because sums wrap around. */
-typedef struct { uint32_t v[INT_LANES]; } Ints;
-typedef struct { float v[INT_LANES]; } Floats;
-typedef struct { double v[REAL_LANES]; } Reals;
-typedef struct { uint64_t v[REAL_LANES]; } Mask;
-
-#define EACH(Type, lane) \
-    { Type r; for (int i = 0; i < (int)(sizeof r.v / sizeof *r.v); i++) r.v[i] = (lane); return r; }
-#define COPY(Type, from) { Type r; memcpy(&r, from, sizeof r); return r; }
-#define SIGNED(a) ((int32_t)(a).v[i])
-
-OP Ints iload(const int32_t *p) EACH(Ints, (uint32_t)p[i])
-OP void istore(int32_t *p, Ints a) { for (int i = 0; i < INT_LANES; i++) p[i] = SIGNED(a); }
-OP Ints isplat(int32_t x) EACH(Ints, (uint32_t)x)
-OP Ints iadd(Ints a, Ints b) EACH(Ints, a.v[i] + b.v[i])
-OP Ints isub(Ints a, Ints b) EACH(Ints, a.v[i] - b.v[i])
-OP Ints iand(Ints a, Ints b) EACH(Ints, a.v[i] & b.v[i])
-OP Ints ior(Ints a, Ints b) EACH(Ints, a.v[i] | b.v[i])
-OP Ints ixor(Ints a, Ints b) EACH(Ints, a.v[i] ^ b.v[i])
-OP Ints ileft(Ints a, int bits) EACH(Ints, a.v[i] << bits)
-OP Ints iright(Ints a, int bits) EACH(Ints, a.v[i] >> bits)
-OP Ints imin(Ints a, Ints b) EACH(Ints, SIGNED(a) < SIGNED(b) ? a.v[i] : b.v[i])
-OP Ints imax(Ints a, Ints b) EACH(Ints, SIGNED(a) > SIGNED(b) ? a.v[i] : b.v[i])
-OP Ints iless(Ints a, Ints b) EACH(Ints, 0u - (SIGNED(a) < SIGNED(b)))
-OP Ints ichoose(Ints m, Ints a, Ints b) EACH(Ints, (m.v[i] & a.v[i]) | (~m.v[i] & b.v[i]))
-
-OP void store_transposed(int32_t *out, ptrdiff_t pitch, const Ints *v) {
-    for (int i = 0; i < INT_LANES; i++)
-        for (int j = 0; j < INT_LANES; j++) out[i * pitch + j] = SIGNED(v[j]);
-}
-
-OP Floats fsplat(float x) EACH(Floats, x)
-OP Floats ftimes(Floats a, Floats b) EACH(Floats, a.v[i] * b.v[i])
-OP Floats as_floats(Ints a) EACH(Floats, (float)SIGNED(a))
-OP Ints truncated(Floats a) EACH(Ints, (uint32_t)(int32_t)a.v[i])
-/* The sum has no bits for a fraction, so it rounds to even as the instruction does. */
-OP Ints rounded(Floats a) EACH(Ints, (uint32_t)(int32_t)((a.v[i] + 0x1.8p52) - 0x1.8p52))
-
-OP Mask bits_of(Reals a) COPY(Mask, &a)
-OP Reals reals_of(Mask a) COPY(Reals, &a)
-OP Mask blend(Mask m, Mask a, Mask b) EACH(Mask, (m.v[i] & a.v[i]) | (~m.v[i] & b.v[i]))
-
-OP Reals load(const double *p) EACH(Reals, p[i])
-OP void store(double *p, Reals a) { for (int i = 0; i < REAL_LANES; i++) p[i] = a.v[i]; }
-OP Reals splat(double x) EACH(Reals, x)
-OP Reals add(Reals a, Reals b) EACH(Reals, a.v[i] + b.v[i])
-OP Reals sub(Reals a, Reals b) EACH(Reals, a.v[i] - b.v[i])
-OP Reals times(Reals a, Reals b) EACH(Reals, a.v[i] * b.v[i])
-OP Reals lower(Reals a, Reals b) EACH(Reals, a.v[i] < b.v[i] ? a.v[i] : b.v[i])
-OP Reals higher(Reals a, Reals b) EACH(Reals, a.v[i] > b.v[i] ? a.v[i] : b.v[i])
-OP Mask less(Reals a, Reals b) EACH(Mask, (uint64_t)0 - (a.v[i] < b.v[i]))
-OP int any_of(Mask m) { return (int)((m.v[0] | m.v[1] | m.v[2] | m.v[3]) & 1); }
-OP Reals choose(Mask m, Reals a, Reals b) { return reals_of(blend(m, bits_of(a), bits_of(b))); }
-OP Reals or_zero(Mask m, Reals a) { return choose(m, a, splat(0.0)); }
-
-OP void store_truncated(int32_t *p, Reals a) {
-    for (int i = 0; i < REAL_LANES; i++) p[i] = (int32_t)a.v[i];
-}
-
-OP void replace_unless(Mask m, int32_t *p, const int32_t *others) {
-    for (int i = 0; i < REAL_LANES; i++) p[i] = others[i] ^ ((p[i] ^ others[i]) & (int32_t)m.v[i]);
-}
-
-OP void load_pairs(const double *a, const double *b, const double *c,
-                   const double *d, Reals *firsts, Reals *seconds) {
-    Reals x = {{a[0], b[0], c[0], d[0]}}, y = {{a[1], b[1], c[1], d[1]}};
-    *firsts = x;
-    *seconds = y;
-}
-
-#undef EACH
-#undef COPY
-#undef SIGNED
+#include "simd/lanes_plain.h"
 #endif
 
 #undef OP

@@ -1,0 +1,97 @@
+"""Every vector primitive gives the bits of its plain C form, under emulation for NEON.
+
+The calls are written from the headers' signatures, so a new primitive is tested once a `.pxi`
+file declares it. One that takes only some inputs needs an entry in `RESTRICTED`.
+"""
+
+import platform
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+import dea
+
+SIMD = ROOT / "dea" / "_kernels" / "simd"
+ROUNDS = 2000
+POINTED_AT = 128  # elements behind each pointer
+# The type of a lane and an expression for its value, by an argument's type.
+INPUTS = {
+    **dict.fromkeys(("Bytes", "uint8_t", "int8_t"), ("int8_t", "edgy(8)")),
+    **dict.fromkeys(("Shorts", "uint16_t", "int16_t"), ("int16_t", "edgy(16)")),
+    **dict.fromkeys(("Ints", "uint32_t", "int32_t", "int"), ("int32_t", "edgy(32)")),
+    **dict.fromkeys(("uint64_t", "int64_t"), ("int64_t", "draw()")),
+    **dict.fromkeys(("Floats", "float"), ("float", "real()")),
+    **dict.fromkeys(("Reals", "double"), ("double", "real()")),
+    "Mask": ("int64_t", "0 - draw() % 2"),
+}
+# The same by "primitive.argument" or "type argument", which go first.
+RESTRICTED = {
+    "int bits": ("int", "draw() % 32"),
+    "ptrdiff_t pitch": ("ptrdiff_t", "8 + draw() % 8"),
+    "Ints m": ("int32_t", "0 - draw() % 2"),
+    "truncated.a": ("float", "convertible()"),
+    "rounded.a": ("float", "convertible()"),
+    "store_truncated.a": ("double", "convertible()"),
+}
+TRUTH_VALUES = {"any_of"}
+
+
+def text_of(pattern):
+    return "\n".join(path.read_text("utf-8") for path in sorted(SIMD.glob(pattern)))
+
+
+def declared():
+    return re.findall(r"(?m)^    \w[\w *]* \**(\w+)\(", text_of("*.pxi"))
+
+
+def trial(name):
+    """C that calls a primitive many times, and prints a digest of its results and arguments."""
+    result, parameters = re.search(rf"(?m)^OP (\w+) {name}\(([^)]*)\)", text_of("*.h")).groups()
+    arguments = re.findall(r"(\w+) (\*?)(\w+)(?:,|$)", parameters)
+    lines = []
+    for kind, pointer, own in arguments:
+        restricted = RESTRICTED.get(f"{name}.{own}") or RESTRICTED.get(f"{kind} {own}")
+        lane, value = restricted or INPUTS[kind]
+        size = f"[{POINTED_AT}]" if pointer else ""
+        lines.append(f"{kind} {own}_{size}; FILL({own}_, {lane}, {value})")
+    call = f"{'!!' * (name in TRUTH_VALUES)}{name}({', '.join(f'{a[2]}_' for a in arguments)});"
+    lines.append(call if result == "void" else f"{result} r = {call} absorb(&r, sizeof r);")
+    lines += [f"absorb({own}_, sizeof {own}_);" for _, pointer, own in arguments if pointer]
+    return f"""state = digest = 0;
+        for (int turn = 0; turn < {ROUNDS}; turn++) {{ {" ".join(lines)} }}
+        printf("{name} %llx\\n", (unsigned long long)digest);"""
+
+
+def digests(folder, target, emulator, *flags):
+    headers = re.findall(r'cdef extern from "(.*)"', text_of("*.pxi"))
+    source = [f'#include "{header}"' for header in ("primitives.h", *headers)]
+    source += ["int main(void) {", *map(trial, declared()), "}"]
+    (folder / "trials.c").write_text("\n".join(source), "utf-8")
+    compiler = [sys.executable, "-m", "ziglang", "cc", "-target", target, "-O2"]
+    flags += ("-ffp-contract=off", f"-I{SIMD.parent}", f"-I{Path(__file__).parent}")
+    subprocess.run([*compiler, *flags, "trials.c", "-o", "trials"], cwd=folder, check=True)
+    output = subprocess.check_output([*emulator, folder / "trials"], encoding="utf-8")
+    return dict(line.split() for line in output.splitlines())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the trials are built for Linux")
+@pytest.mark.parametrize(
+    ("processor", "flags"),
+    [("aarch64", ["-DDEA_NEON"]), ("x86_64", ["-DDEA_AVX2", "-mavx2"])],
+    ids=["neon", "avx2"],
+)
+def test_a_vector_form_agrees_with_plain_c(tmp_path, processor, flags):
+    pytest.importorskip("ziglang")
+    native = platform.machine() == processor and dea.vector_path() != "portable"
+    emulator = [] if native else [f"qemu-{processor}", "-cpu", "max"]
+    if emulator and not shutil.which(emulator[0]):
+        pytest.skip(f"{emulator[0]} is not installed")
+    target = f"{processor}-linux-musl"
+    plain = digests(tmp_path, target, emulator)
+    assert [*plain] == declared()
+    assert digests(tmp_path, target, emulator, *flags) == plain
