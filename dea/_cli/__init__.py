@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import dea
 from dea._base.extras import MissingExtra
-from dea._cli import check, generate, solve, study, tune
+from dea._cli import benchmark, check, generate, solve, study, tune
 from dea._cli.terminal import complain, notes_to
 from dea._cli.windows import expanded, posix_pipes
 from dea._study.runner import RunsFailed
@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    modules = solve, check, generate, study, tune
+    modules = solve, check, generate, study, tune, benchmark
     parser = argparse.ArgumentParser(
         prog="dea",
         description=DESCRIPTION,
