@@ -24,14 +24,14 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     irregular = [families.irregular(100, 5, 3, 11), families.irregular(300, None, 1, 11)]
-    bounds = [dea.solve(problem, max_evaluations=1).lower_bound for problem in irregular]
     columns = {
         "paper54, 0.05 s": (datasets.load(options.data, "paper54"), 0.05),
         "gpu-power, 0.5 s": (datasets.load(options.data, "gpu-power"), 0.5),
         "large, 0.5 s": (datasets.load(options.data, "large"), 0.5),
         "mmlib100, 0.2 s": (datasets.load(options.data, "mmlib100")[1::6], 0.2),
-        "irregular, 0.5 s": (list(map(datasets.Instance, ("", ""), irregular, bounds)), 0.5),
+        "irregular, 0.5 s": ([datasets.bounded("", problem) for problem in irregular], 0.5),
     }
+    columns = {title: column for title, column in columns.items() if column[0]}
     print("| Switched off |", " | ".join(columns), "|\n" + "| --- " * (1 + len(columns)) + "|")
     for variant, settings in VARIANTS.items():
         config, cells = dea.Config(**settings), []

@@ -1,21 +1,27 @@
-"""Benchmark problems, from a data folder with an index.csv and perhaps an index-2.csv."""
+"""Benchmark problems, generated or from the data folder that docs/benchmarks.md describes."""
 
 import argparse
 import csv
 import os
 import shlex
+import sys
 from contextlib import chdir
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from statistics import fmean
 
+import families
+
 import dea
 from dea._cli.options import add_problem_options, objective_by, read_problem
+from dea._cli.terminal import notes_to
 
 PROJECT_SETS = [
     *("j10", "j20", "j30", "n0", "r5", "m5"),
     *("mmlib50", "mmlib100", "mmlib-plus", "j30-single", "j120-single"),
 ]
+LARGE_SHAPES = (50, 4, 20), (100, 8, 32), (300, 12, 48), (1000, 16, 64)
 
 
 @dataclass(frozen=True)
@@ -40,18 +46,37 @@ def add_data_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@cache
 def load(folder: Path | None, name: str) -> list[Instance]:
-    if folder is None:
-        raise SystemExit(f"the set {name!r} needs --data or DEA_DATA")
+    """A set's instances. The list is empty if it is missing and cannot be generated."""
     rows = []
-    for path in sorted(folder.glob("index*.csv")):
+    for path in sorted(folder.glob("index*.csv")) if folder else ():
         with path.open(newline="", encoding="utf-8") as index:
             rows += [row for row in csv.DictReader(index) if row["set"] == name]
-    if not rows:
-        raise SystemExit(f"no index in {folder} has the set {name!r}")
-    # The paths in an index, those among its flags too, start from its folder.
-    with chdir(folder):
-        return [_instance(row) for row in rows]
+    if rows and all((folder / row["file"]).exists() for row in rows):
+        # The paths in an index, those among its flags too, start from its folder.
+        with chdir(folder), notes_to(lambda note: None):
+            return [_instance(row) for row in rows]
+    if problems := _generated(name):
+        print(f"Generating {name}: any gaps are above its lower bounds", file=sys.stderr)
+    else:
+        where = f"is not in {folder}, or not all of it" if folder else "needs --data or DEA_DATA"
+        print(f"Skipping {name}, which {where}: see docs/benchmarks.md", file=sys.stderr)
+    return [bounded(own, problem) for own, problem in problems.items()]
+
+
+def bounded(name: str, problem: dea.Problem) -> Instance:
+    return Instance(name, problem, dea.solve(problem, max_evaluations=1).lower_bound)
+
+
+def _generated(name: str) -> dict[str, dea.Problem]:
+    if name == "large":
+        return {
+            f"{kind}-{'x'.join(map(str, shape))}": families.speedup(kind, *shape, seed=1)
+            for shape in LARGE_SHAPES
+            for kind in ("power", "amdahl")
+        }
+    return dea.paper_instances() if name == "paper54" else {}
 
 
 def _instance(row: dict[str, str]) -> Instance:

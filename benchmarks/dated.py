@@ -50,6 +50,8 @@ def main() -> None:
     print("| --- " * (3 + len(solvers)) + "|")
     for name in options.sets:
         instances = datasets.load(options.data, name)[:: options.every]
+        if not instances:
+            continue
         gaps: dict[str, list[float]] = {label: [] for label in solvers}
         for instance, seed in product(instances, range(1, options.seeds + 1)):
             line = f"{instance.name:32} seed {seed}  best {instance.best:>11,.10g}"

@@ -69,6 +69,8 @@ def main() -> None:
         for name in options.sets:
             seconds, count = SETS[name]
             instances = datasets.load(options.data, name)
+            if not instances:
+                continue
             if not options.all_files and count < len(instances):
                 instances = [instances[i * len(instances) // count] for i in range(count)]
             cells = [cell(solver, name, instances, options.seeds) for solver in solvers.values()]

@@ -56,9 +56,11 @@ def main() -> None:
     print("| Set | Files | 1 s, two workers | Held-out files | 5,000 schedules | Proved optimal |")
     print("| --- " * 6 + "|")
     for name in options.sets:
-        print(row(name, datasets.load(options.data, name), options.seed), flush=True)
+        if instances := datasets.load(options.data, name):
+            print(row(name, instances, options.seed), flush=True)
     print()
-    units_of_time(datasets.load(options.data, "mmlib-plus")[0].problem)
+    if instances := datasets.load(options.data, "mmlib-plus"):
+        units_of_time(instances[0].problem)
 
 
 if __name__ == "__main__":

@@ -30,6 +30,8 @@ def gaps(options: argparse.Namespace) -> None:
     print("| Set | Budget | Gap, % | Mean of the files, % | Worst file, % |\n" + "| --- " * 5 + "|")
     for name, budget in RUNS:
         instances = datasets.load(options.data, name) * options.seeds
+        if not instances:
+            continue
         per_seed = len(instances) // options.seeds
         makespans = [
             solve_afresh(instance.problem, seed=1 + index // per_seed, **budget).makespan

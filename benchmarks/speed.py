@@ -5,52 +5,37 @@ import math
 import os
 import resource
 import sys
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
+from typing import Any
 
 import datasets
 
 import dea
 import dea.reference
+from dea._cli.rates import CASES, in_turns
 
 BUDGET = 720_000
-CASES = {
-    "size 1000, Table 1's decloning": dea.Config.paper(population=1000),
-    "size 20, decloning in every generation": dea.Config.paper(population=20, declone_every=20),
-}
 
 
-def seconds_per_evaluation(
-    solve: Callable[..., dea.Result], problem: dea.Problem, config: dea.Config, budget: int
-) -> float:
-    began = time.perf_counter()
-    result = solve(problem, seed=1, max_evaluations=budget, config=config)
-    return (time.perf_counter() - began) / result.evaluations
-
-
-def compiled(path: str, problem: dea.Problem, config: dea.Config, budget: int) -> float:
+def compiled(path: str, budget: int, problem: dea.Problem, **settings: Any) -> dea.Result:
     os.environ["DEA_VECTOR_PATH"] = path
-    return seconds_per_evaluation(dea.solve, problem, config, budget)
+    return dea.solve(problem, max_evaluations=budget, **settings)
 
 
-def against_reference(problems: list[dea.Problem], paths: list[str], reference_budget: int) -> None:
+def against_reference(paths: list[str], options: argparse.Namespace) -> None:
+    problems = [own.problem for own in datasets.load(options.data, "paper54")[:: options.every]]
+    budget = options.reference_evaluations
+    solvers = {"reference": partial(dea.reference.solve, max_evaluations=budget)}
+    solvers |= {path: partial(compiled, path, BUDGET) for path in paths}
     print(
         f"| {len(problems)} problems | Code | Million evaluations a second | Times the reference |"
     )
     print("| --- | --- | --- | --- |")
     for case, config in CASES.items():
-        totals = dict.fromkeys(["reference", *paths], 0.0)
-        # The codes take turns, so that a noisy spell slows them alike.
-        for problem in problems:
-            totals["reference"] += seconds_per_evaluation(
-                dea.reference.solve, problem, config, reference_budget
-            )
-            for path in paths:
-                totals[path] += compiled(path, problem, config, BUDGET)
-        for code, total in totals.items():
-            rate, ratio = len(problems) / total / 1e6, totals["reference"] / total
+        for code, own in in_turns(solvers, problems, 1, config=config).items():
+            rate, ratio = own.evaluations_per_second / 1e6, own.times_reference.median
             print(f"| {case} | {code} | {rate:.3g} | {ratio:.0f} |", flush=True)
 
 
@@ -63,7 +48,8 @@ def growth(paths: list[str]) -> None:
             machines = fixed_machines or tasks // 10
             problem = dea.generate(tasks, machines, max(64, machines // 4), seed=1)
             for path in paths:
-                seconds = compiled(path, problem, config, 50_000_000 // tasks)
+                result = compiled(path, 50_000_000 // tasks, problem, seed=1, config=config)
+                seconds = result.seconds / result.evaluations
                 scaled = 1e9 * seconds / (tasks * math.log2(tasks))
                 print(f"| {machines} | {tasks:,} | {path} | {1e6 * seconds:.3g} | {scaled:.2f} |")
 
@@ -74,7 +60,8 @@ def peak_megabytes() -> float:
 
 
 def solve_large(path: str) -> float:
-    compiled(path, dea.generate(1000, 16, 64, seed=1), dea.Config.paper(population=1000), 100_000)
+    problem = dea.generate(1000, 16, 64, seed=1)
+    compiled(path, 100_000, problem, seed=1, config=dea.Config.paper(population=1000))
     return peak_megabytes()
 
 
@@ -100,11 +87,7 @@ def main() -> None:
     paths = list(dict.fromkeys([dea.vector_path(), "portable"]))
     # First, since a child process inherits its parent's peak.
     memory(paths)
-    if options.data:
-        problems = [instance.problem for instance in datasets.load(options.data, "paper54")]
-    else:
-        problems = list(dea.paper_instances().values())
-    against_reference(problems[:: options.every], paths, options.reference_evaluations)
+    against_reference(paths, options)
     growth(paths)
 
 
