@@ -17,6 +17,7 @@ from support import ROOT
 import dea
 
 SIMD = ROOT / "dea" / "_kernels" / "simd"
+HEADER, FUNCTION = r'^cdef extern from "(.*)"', r"^    \w[\w *]* \**(\w+)\("
 ROUNDS = 2000
 POINTED_AT = 128  # elements behind each pointer
 # The type of a lane and an expression for its value, by an argument's type.
@@ -41,17 +42,14 @@ RESTRICTED = {
 TRUTH_VALUES = {"any_of"}
 
 
-def text_of(pattern):
-    return "\n".join(path.read_text("utf-8") for path in sorted(SIMD.glob(pattern)))
+def declared(pattern):
+    text = "\n".join(path.read_text("utf-8") for path in sorted(SIMD.glob("*.pxi")))
+    return re.findall(pattern, text, re.MULTILINE)
 
 
-def declared():
-    return re.findall(r"(?m)^    \w[\w *]* \**(\w+)\(", text_of("*.pxi"))
-
-
-def trial(name):
+def trial(name, definitions):
     """C that calls a primitive many times, and prints a digest of its results and arguments."""
-    result, parameters = re.search(rf"(?m)^OP (\w+) {name}\(([^)]*)\)", text_of("*.h")).groups()
+    result, parameters = re.search(rf"inline (\w+) {name}\(([^)]*)\)", definitions).groups()
     arguments = re.findall(r"(\w+) (\*?)(\w+)(?:,|$)", parameters)
     lines = []
     for kind, pointer, own in arguments:
@@ -68,12 +66,14 @@ def trial(name):
 
 
 def digests(folder, target, emulator, *flags):
-    headers = re.findall(r'cdef extern from "(.*)"', text_of("*.pxi"))
-    source = [f'#include "{header}"' for header in ("primitives.h", *headers)]
-    source += ["int main(void) {", *map(trial, declared()), "}"]
-    (folder / "trials.c").write_text("\n".join(source), "utf-8")
     compiler = [sys.executable, "-m", "ziglang", "cc", "-target", target, "-O2"]
-    flags += ("-ffp-contract=off", f"-I{SIMD.parent}", f"-I{Path(__file__).parent}")
+    compiler += ["-ffp-contract=off", f"-I{SIMD.parent}", f"-I{Path(__file__).parent}"]
+    headers = "".join(f'#include "{own}"\n' for own in ("primitives.h", *declared(HEADER)))
+    (folder / "headers.c").write_text(headers, "utf-8")
+    # Preprocessed, since macros write some of the functions.
+    plain = subprocess.check_output([*compiler, "-E", "headers.c"], cwd=folder, encoding="utf-8")
+    trials = "\n".join(trial(name, plain) for name in declared(FUNCTION))
+    (folder / "trials.c").write_text(f"{headers}int main(void) {{ {trials} }}", "utf-8")
     subprocess.run([*compiler, *flags, "trials.c", "-o", "trials"], cwd=folder, check=True)
     output = subprocess.check_output([*emulator, folder / "trials"], encoding="utf-8")
     return dict(line.split() for line in output.splitlines())
@@ -91,7 +91,8 @@ def test_a_vector_form_agrees_with_plain_c(tmp_path, processor, flags):
     emulator = [] if native else [f"qemu-{processor}", "-cpu", "max"]
     if emulator and not shutil.which(emulator[0]):
         pytest.skip(f"{emulator[0]} is not installed")
-    target = f"{processor}-linux-musl"
+    # With musl the program is static, so the emulator needs no libraries.
+    target = "native" if native else f"{processor}-linux-musl"
     plain = digests(tmp_path, target, emulator)
-    assert [*plain] == declared()
+    assert [*plain] == declared(FUNCTION)
     assert digests(tmp_path, target, emulator, *flags) == plain
