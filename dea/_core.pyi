@@ -162,6 +162,7 @@ class Stations:
 
 @type_check_only
 class Project:
+    planes: int
     def __init__(self, modes: Modes, model: ProjectModel) -> None: ...
 
 @type_check_only

@@ -8,7 +8,7 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
 from libc.math cimport INFINITY, fabs, floor, log, pow, sqrt
-from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove, memset
 
 import numpy as np
@@ -17,6 +17,7 @@ ctypedef Py_ssize_t Index
 ctypedef int32_t Gene
 
 include "simd/lanes.pxi"
+include "simd/bytes.pxi"
 
 include "common/buffers.pxi"
 include "common/heap.pxi"
@@ -48,6 +49,8 @@ include "machines/packing.pxi"
 
 include "projects/project.pxi"
 include "projects/ledger.pxi"
+include "projects/segments.pxi"
+include "projects/grid.pxi"
 include "projects/timetable.pxi"
 include "projects/ordering.pxi"
 include "projects/serial_decoder.pxi"

@@ -42,6 +42,11 @@ class Project(Model):
         horizon = float(self.most(self.duration).sum())
         return to_ticks(self.duration, horizon, min(EXACT_BITS, 60 - self.segment_bits))
 
+    @property
+    def has_small_amounts(self) -> bool:
+        """Whether a byte holds each capacity, and each need is within it."""
+        return bool(self.capacities.max(initial=0) < 256 and (self.need <= self.capacities).all())
+
     @cached_property
     def loads(self) -> Reals:
         """For how long each mode would keep the whole of each shared resource busy."""

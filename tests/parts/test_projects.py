@@ -9,7 +9,7 @@ from support import FIXTURES, PROJECT, PROJECT_FLAGS, brute_force, random_lists,
 import dea
 import dea.reference
 from dea._model.budgets import judge_budgets
-from dea._model.project import project_of
+from dea._model.project import Project, project_of
 from dea._problem.problem import spec_of
 from dea.reference import _ProjectOperators
 
@@ -24,14 +24,7 @@ def serial_decoding(kernels, project, lists):
     return compiled, batch
 
 
-@pytest.mark.parametrize("resources", [0, 2, 9])
-@pytest.mark.parametrize("tasks", [1, 2, 7, 8, 40, 150])
-def test_the_decoder_matches_the_reference(kernels, tasks, resources):
-    project = project_of(
-        spec_of(random_project(tasks + resources, tasks, resources=resources, unit=0.25))
-    )
-    lists = random_lists(project, 9, seed=tasks)
-    _, batch = serial_decoding(kernels, project, lists)
+def assert_as_the_reference(project, lists, batch):
     reference = _ProjectOperators(project, dea.Config.paper(), None)
     for lane, rows in enumerate(lists):
         keys = np.argsort(project.task_of[rows])
@@ -39,6 +32,66 @@ def test_the_decoder_matches_the_reference(kernels, tasks, resources):
         assert project.task_of[batch.lists[:, lane]].tolist() == expected.order
         assert list(batch.start[:, lane]) == expected.starts
         assert batch.fitness[lane] == pytest.approx(expected.fitness, rel=1e-14)
+
+
+@pytest.mark.parametrize("resources", [0, 2, 9])
+@pytest.mark.parametrize("tasks", [1, 2, 7, 8, 32, 33, 150, 255, 256])
+def test_the_decoder_matches_the_reference(kernels, tasks, resources):
+    project = project_of(
+        spec_of(random_project(tasks + resources, tasks, resources=resources, unit=0.25))
+    )
+    lists = random_lists(project, 9, seed=tasks)
+    _, batch = serial_decoding(kernels, project, lists)
+    assert_as_the_reference(project, lists, batch)
+
+
+def crowded(seed, tasks, resources, longest, capacity, unit=1):
+    rng = np.random.default_rng(seed)
+    durations = rng.integers(0, longest + 1, (tasks, 2))
+    demands = {f"r{own}": rng.integers(0, capacity + 1, (tasks, 2)) for own in range(resources)}
+    durations[0] = 1, longest
+    for amounts in demands.values():
+        amounts[0] = capacity, 1
+    after = [np.flatnonzero(rng.random(task) < rng.choice([0, 0.02, 0.4])) for task in range(tasks)]
+    capacities = dict.fromkeys(demands, capacity)
+    return dea.Problem(durations * unit, demands, capacity=capacities, after=after)
+
+
+@pytest.mark.parametrize(
+    ("longest", "capacity", "on_grid"), [(32, 255, True), (33, 255, False), (32, 256, False)]
+)
+@pytest.mark.parametrize("resources", [1, 2, 3, 4, 5])
+def test_the_limits_of_the_grid(kernels, resources, longest, capacity, on_grid):
+    project = project_of(spec_of(crowded(resources, 70, resources, longest, capacity)))
+    lists = random_lists(project, 11, seed=resources)
+    compiled, batch = serial_decoding(kernels, project, lists)
+    assert bool(compiled.planes) == on_grid
+    assert_as_the_reference(project, lists, batch)
+
+
+@pytest.mark.parametrize("config", CONFIGS)
+@pytest.mark.parametrize(
+    "problem",
+    [
+        crowded(1, 60, 2, 32, 255),
+        crowded(2, 60, 4, 10, 20, unit=0.1),
+        crowded(3, 40, 5, 32, 9),
+        random_project(2, 60),
+        random_project(1, 1100),
+    ],
+)
+def test_the_grid_and_the_segments_give_the_same_search(monkeypatch, problem, config):
+    evaluations = 200_000 // len(spec_of(problem).links.predecessors)
+    on_grid = dea.solve(problem, seed=1, max_evaluations=evaluations, config=config)
+    monkeypatch.setattr(Project, "has_small_amounts", False)
+    assert on_grid == dea.solve(problem, seed=1, max_evaluations=evaluations, config=config)
+
+
+def test_tasks_that_fill_the_grid_to_its_end(kernels):
+    problem = dea.Problem([32] * 4 + [1], {"a": [2] * 4 + [1]}, capacity=2, after={1: 0})
+    project = project_of(spec_of(problem))
+    _, batch = serial_decoding(kernels, project, np.arange(5, dtype=np.int32)[None])
+    assert list(batch.start[:, 0]) == [0, 32, 64, 96, 128]
 
 
 @pytest.mark.parametrize("seed", range(20))

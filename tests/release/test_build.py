@@ -15,6 +15,7 @@ PROBE = """
 #include <stdlib.h> /* as Python.h does; under MinGW this defines _M_X64 */
 #include "simd/cpu.h"
 #include "simd/lanes.h"
+#include "simd/bytes.h"
 #if defined(DEA_AVX2) && defined(__x86_64__)
 _Static_assert(_Alignof(Ints) == 32, "these are not AVX2 vectors");
 #elif defined(DEA_NEON) && defined(__aarch64__)

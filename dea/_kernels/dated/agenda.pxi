@@ -10,7 +10,7 @@
 # the calendar, which is asked only about segments in which it could matter.
 #
 # Takes Modes (common/modes), Calendar, ENDED, last_not_after (dated/calendar),
-#   Dates (dated/dates), Project (projects/project), lacks (projects/timetable).
+#   Dates (dated/dates), Project (projects/project), lacks (projects/segments).
 
 cdef enum:
     # A list that is sorted by start loses nothing by a short look back.

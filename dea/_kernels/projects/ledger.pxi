@@ -22,13 +22,16 @@ cdef class Ledger:
         self.weight = 1 / np.maximum(budget, 1)
 
     cdef void open(self, const Gene* rows) noexcept nogil:
-        cdef Index budget, position
-        cdef double left
-        for budget in range(self.budgets):
-            left = self.budget[budget]
+        cdef Index pair, budget, position
+        cdef double left, next_left
+        # Two at a time, since each subtraction waits for the last. The spare column evens them.
+        for pair in range((self.budgets + 1) // 2):
+            budget = 2 * pair
+            left, next_left = self.budget[budget], self.budget[budget + 1]
             for position in range(self.tasks):
                 left -= self.cost[rows[position], budget]
-            self.left[budget] = left
+                next_left -= self.cost[rows[position], budget + 1]
+            self.left[budget], self.left[budget + 1] = left, next_left
 
     cdef inline void change(self, Gene old, Gene new) noexcept nogil:
         cdef Index budget

@@ -1,8 +1,81 @@
 # What the decoders for projects share.
 #
-# Takes Batch (common/batch), Decoder (common/decoder), Heap (common/heap), Ledger, Repair,
-#   ledger_of (projects/ledger), BACKWARD, FORWARD, Project (projects/project),
+# Takes Batch (common/batch), Decoder (common/decoder), Heap (common/heap), Modes (common/modes),
+#   Ledger, Repair, ledger_of (projects/ledger), BACKWARD, FORWARD, Project (projects/project),
 #   LOOK_BACK (projects/timetable).
+
+cdef enum:
+    MOST_SHORT = 255  # tasks that a byte can rank
+    TOGETHER = 8  # lists
+
+
+@cython.final
+cdef class ShortLists:
+    """`ProjectDecoder.read_in_order` without branches, with a byte for each task.
+
+    A task's rank is higher the earlier it is listed. The next task is the one of
+    highest rank among those that wait for none. Each choice depends on the last,
+    so several lists take turns.
+    """
+
+    cdef Modes modes
+    cdef Index stride
+    # By task, 1 for each successor. Also for itself, which wraps round to a wait without end.
+    # A last row frees none.
+    cdef uint8_t[:, ::1] frees
+    cdef uint8_t[::1] predecessors
+    cdef uint8_t[:, ::1] waiting_for, rank  # by list and task
+    cdef Gene[:, ::1] row_ranked
+
+    def __init__(self, Project project):
+        cdef Index tasks = project.modes.tasks, task, link
+        self.modes, self.stride = project.modes, padded(tasks, BYTE_LANES)
+        table = buffer((tasks + 2 + 2 * TOGETHER, self.stride), np.dtype(np.uint8))
+        self.frees, self.predecessors = table[:tasks + 1], table[tasks + 1]
+        self.waiting_for, self.rank = table[tasks + 2:-TOGETHER], table[-TOGETHER:]
+        self.row_ranked = buffer((TOGETHER, tasks + 1), np.int32)
+        for task in range(tasks):
+            self.frees[task, task] = 1
+            for link in range(
+                project.first_link[FORWARD, task], project.first_link[FORWARD, task + 1]
+            ):
+                self.predecessors[task] += 1 - self.frees[project.linked[FORWARD, link], task]
+                self.frees[project.linked[FORWARD, link], task] = 1
+
+    cdef void read_in_order(self, Batch batch, Index lane, Gene* rows) noexcept nogil:
+        """Write the lists from `lane` on, up to TOGETHER of them, one after another to `rows`."""
+        cdef const Gene* task_of = &self.modes.task_of[0]
+        cdef const Gene* lists = &batch.lists[0, lane]
+        cdef const uint8_t* frees = &self.frees[0, 0]
+        cdef uint8_t* waiting_for = &self.waiting_for[0, 0]
+        cdef uint8_t* rank = &self.rank[0, 0]
+        cdef Gene* row_ranked = &self.row_ranked[0, 0]
+        cdef Index tasks = self.modes.tasks, stride = self.stride, width = batch.lists.shape[1]
+        cdef Index count = min(batch.count - lane, <Index>TOGETHER), own, position, at
+        cdef const uint8_t* freed[TOGETHER]
+        cdef Bytes waiting, highest
+        cdef Gene row
+        for own in range(count):
+            for position in range(tasks):
+                row = lists[position * width + own]
+                rank[own * stride + task_of[row]] = <uint8_t>(tasks - position)
+                row_ranked[own * (tasks + 1) + tasks - position] = row
+            memcpy(waiting_for + own * stride, &self.predecessors[0], stride)
+            freed[own] = frees + tasks * stride
+        for position in range(tasks):
+            for own in range(count):
+                highest, at = bsplat(0), 0
+                while at < stride:
+                    waiting = bsub(bload(waiting_for + own * stride + at), bload(freed[own] + at))
+                    bstore(waiting_for + own * stride + at, waiting)
+                    highest = bmax(
+                        highest, band(bload(rank + own * stride + at), where_zero(waiting))
+                    )
+                    at += BYTE_LANES
+                row = row_ranked[own * (tasks + 1) + largest_byte(highest)]
+                rows[own * tasks + position] = row
+                freed[own] = frees + task_of[row] * stride
+
 
 cdef class ProjectDecoder(Decoder):
     """Rewrites each list so that it keeps precedence, mends its budgets, and schedules it."""
@@ -10,6 +83,7 @@ cdef class ProjectDecoder(Decoder):
     cdef Project project
     cdef Repair repair
     cdef Ledger ledger
+    cdef ShortLists short_lists
     cdef Gene[::1] rows
     cdef int32_t[::1] waiting_for, position_of
     cdef Heap freed  # positions
@@ -18,17 +92,27 @@ cdef class ProjectDecoder(Decoder):
         cdef Index tasks = project.modes.tasks
         self.modes, self.project, self.repair = project.modes, project, repair
         self.work = 16 + tasks * (4 + min(tasks, LOOK_BACK) // 128) + project.links // 8
-        self.ledger, self.freed = ledger_of(project), Heap(tasks)
-        self.rows, self.waiting_for, self.position_of = buffer((3, tasks), np.int32)
+        self.ledger = ledger_of(project)
+        if tasks <= MOST_SHORT:
+            self.short_lists, self.rows = ShortLists(project), buffer(TOGETHER * tasks, np.int32)
+        else:
+            self.freed = Heap(tasks)
+            self.rows, self.waiting_for, self.position_of = buffer((3, tasks), np.int32)
 
     cdef void decode(self, Batch batch) noexcept nogil:
+        cdef Gene* rows = &self.rows[0]
         cdef Index lane
         for lane in range(batch.count):
-            self.read_in_order(batch, lane)
+            if self.short_lists is None:
+                self.read_in_order(batch, lane)
+            else:
+                if lane % TOGETHER == 0:
+                    self.short_lists.read_in_order(batch, lane, &self.rows[0])
+                rows = &self.rows[lane % TOGETHER * self.modes.tasks]
             if self.repair is not None:
-                self.ledger.open(&self.rows[0])
-                self.repair.mend(&self.rows[0], self.ledger)
-            self.write(&self.rows[0], batch, lane)
+                self.ledger.open(rows)
+                self.repair.mend(rows, self.ledger)
+            self.write(rows, batch, lane)
 
     cdef void write(self, const Gene* rows, Batch batch, Index lane) noexcept nogil:
         """Schedule a list that keeps precedence, and put it in a lane."""

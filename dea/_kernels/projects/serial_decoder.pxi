@@ -1,7 +1,7 @@
 # The decoder for projects in which only the makespan counts, and nothing is dated.
 #
 # Takes Batch, OVER_BUDGET (common/batch), Repair (projects/ledger),
-#   ProjectDecoder (projects/ordering), FORWARD, Moment, Project (projects/project),
+#   ProjectDecoder (projects/ordering), FORWARD, Project (projects/project),
 #   Timetable (projects/timetable).
 
 @cython.final
@@ -14,7 +14,7 @@ cdef class SerialDecoder(ProjectDecoder):
         ProjectDecoder.__init__(self, project, repair)
         self.timetable = Timetable(project)
         self.by_finish = buffer(self.modes.tasks, np.int32)
-        self.true_time = buffer(self.modes.tasks + 1)
+        self.true_time = buffer(self.timetable.events)
 
     cdef void write(self, const Gene* rows, Batch batch, Index lane) noexcept nogil:
         cdef Index position
@@ -31,9 +31,8 @@ cdef class SerialDecoder(ProjectDecoder):
 
     cdef void retime(self, const Gene* rows, Batch batch, Index lane) noexcept nogil:
         """Replace rounded times by sums of the true durations, keeping the order of events."""
-        cdef Moment mask = self.timetable.segment_mask
         cdef double latest = 0
-        cdef Index position, i
+        cdef Index position, i, event
         cdef Gene row
         self.timetable.sort_by_finish(rows, &self.by_finish[0])
         self.true_time[0] = 0
@@ -41,10 +40,11 @@ cdef class SerialDecoder(ProjectDecoder):
             position = self.by_finish[i]
             row = rows[position]
             if self.project.span[row]:
-                latest = max(latest, (
-                    self.true_time[self.timetable.start[position] & mask] + self.modes.duration(row)
-                ))
-                self.true_time[self.timetable.finish[self.modes.task_of[row]] & mask] = latest
+                event = self.timetable.event(self.timetable.start[position])
+                latest = max(latest, self.true_time[event] + self.modes.duration(row))
+                event = self.timetable.event(self.timetable.finish[self.modes.task_of[row]])
+                self.true_time[event] = latest
         for position in range(self.modes.tasks):
-            batch.start[position, lane] = self.true_time[self.timetable.start[position] & mask]
+            event = self.timetable.event(self.timetable.start[position])
+            batch.start[position, lane] = self.true_time[event]
         batch.fitness[lane] = latest

@@ -71,6 +71,8 @@ cdef class ProjectWalk(Improver):
         self.current.schedule(mirrored, direction)
         self.project.find_tails(mirrored, direction, &self.tail[0])
         self.target = self.current.makespan - <Moment>(EARLIER * self.current.makespan)
+        # In whole ticks, so that the numbers of segments do not count.
+        self.target = (self.target + self.current.segment_mask) & ~self.current.segment_mask
         self.overshoot = self.overshoot_of(self.current)
         self.accept(0)
 
