@@ -65,7 +65,7 @@ def test_the_limits_of_the_grid(kernels, resources, longest, capacity, on_grid):
     project = project_of(spec_of(crowded(resources, 70, resources, longest, capacity)))
     lists = random_lists(project, 11, seed=resources)
     compiled, batch = serial_decoding(kernels, project, lists)
-    assert bool(compiled.planes) == on_grid
+    assert bool(compiled.planes) == (on_grid and "portable" not in kernels.__name__)
     assert_as_the_reference(project, lists, batch)
 
 

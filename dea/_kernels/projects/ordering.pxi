@@ -93,7 +93,7 @@ cdef class ProjectDecoder(Decoder):
         self.modes, self.project, self.repair = project.modes, project, repair
         self.work = 16 + tasks * (4 + min(tasks, LOOK_BACK) // 128) + project.links // 8
         self.ledger = ledger_of(project)
-        if tasks <= MOST_SHORT:
+        if FAST_BYTES and tasks <= MOST_SHORT:
             self.short_lists, self.rows = ShortLists(project), buffer(TOGETHER * tasks, np.int32)
         else:
             self.freed = Heap(tasks)

@@ -73,7 +73,7 @@ cdef class Project:
         self.groups = np.full((2, groups, GROUP + 1), modes.tasks, np.int32)
         self.group_links(FORWARD)
         self.group_links(BACKWARD)
-        if ticks.max() <= BYTE_LANES and model.has_small_amounts:
+        if FAST_BYTES and ticks.max() <= BYTE_LANES and model.has_small_amounts:
             self.planes = padded(max(self.resources, 1), 2)
             self.horizon = model.most(ticks).sum()
             self.byte_need = np.zeros((modes.rows, self.planes), np.uint8)

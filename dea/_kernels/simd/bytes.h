@@ -24,6 +24,7 @@ OP int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 #if defined(DEA_AVX2) && (defined(__x86_64__) || defined(_M_X64))
 #include <immintrin.h>
 
+#define FAST_BYTES 1
 typedef __m256i Bytes;
 
 OP Bytes bload(const uint8_t *p) { return _mm256_loadu_si256((const Bytes *)p); }
@@ -46,6 +47,7 @@ OP uint8_t largest_byte(Bytes a) {
 #elif defined(DEA_NEON) && (defined(__aarch64__) || defined(_M_ARM64))
 #include <arm_neon.h>
 
+#define FAST_BYTES 1
 typedef struct { uint8x16_t low, high; } Bytes;
 
 #define BYTEWISE(name, op) \
@@ -70,6 +72,9 @@ OP uint32_t zero_bits(Bytes a) {
 OP uint8_t largest_byte(Bytes a) { return vmaxvq_u8(vmaxq_u8(a.low, a.high)); }
 
 #else
+
+/* Kernels that have another way take it: they cannot count on these to be quick. */
+#define FAST_BYTES 0
 
 /* Halves of 16 bytes. GCC and Clang keep them in the registers that every processor has.
  * `value` is an expression in x and y that holds for a byte and for such a vector. */

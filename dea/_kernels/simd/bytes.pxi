@@ -3,6 +3,7 @@
 cdef extern from "simd/bytes.h" nogil:
     enum:
         BYTE_LANES
+        FAST_BYTES
 
     ctypedef struct Bytes:
         pass
