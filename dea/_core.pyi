@@ -17,6 +17,7 @@ def kernels() -> Kernels: ...
 @type_check_only
 class Kernels:
     Agenda: type[Agenda]
+    AreaSum: type[AreaSum]
     BulkDecoder: type[BulkDecoder]
     CloneFinder: type[CloneFinder]
     DatedDecoder: type[DatedDecoder]
@@ -44,6 +45,15 @@ class Kernels:
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
+    def decimal_scale(self, values: Reals) -> int: ...
+    def common_divisor(self, values: Reals, scale: int) -> int: ...
+    def common_fraction(self, values: Reals) -> float | None: ...
+    def ranking_of(self, task_of: Genes, amount: Reals, duration: Reals) -> tuple[bool, bool]: ...
+
+@type_check_only
+class AreaSum:
+    def __init__(self, model: Model) -> None: ...
+    def tangent(self, weight: float) -> tuple[float, float, float]: ...
 
 @type_check_only
 class Random:
@@ -60,6 +70,7 @@ class Meter:
     halted: bool
     solved: bool
     open_ended: bool
+    on_worker: bool
     def __init__(self, limit: int, work_limit: int, time_limit: float) -> None: ...
     def start(self, seconds: float, pause_at: float, pause_work: int) -> None: ...
     def progress(self) -> float: ...
@@ -138,12 +149,11 @@ class Packer:
 
 @type_check_only
 class Stations:
-    level: ArrayLike
-    station_of: ArrayLike
     def __init__(
         self,
         modes: Modes,
         amounts: Reals,
+        rows: Genes,
         durations: Reals,
         resource_weight: float,
         level: Integers,
@@ -158,7 +168,7 @@ class Stations:
         hot: float,
         cold: float,
         strict: float,
-    ) -> None: ...
+    ) -> Genes: ...
 
 @type_check_only
 class Project:

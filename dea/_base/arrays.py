@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from itertools import chain
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,12 +25,14 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 def read_only(array: _Array) -> _Array:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
 def frame_library(value: object) -> str | None:
     """Whose frame or series this is. A library that is not loaded can have made none."""
+    if value is None or type(value) is np.ndarray:
+        return None
     for name in ("pandas", "polars"):
         kinds = tuple(getattr(sys.modules.get(name), k, ()) for k in ("DataFrame", "Series"))
         if isinstance(value, kinds):
@@ -126,8 +128,15 @@ def _converted(name: str, values: Any, times: Times) -> Any:
     return _from_times(name, array, times) if array.dtype.kind in "mM" else widened(array)
 
 
+def _is_plain(values: object) -> TypeGuard[NDArray[Any]]:
+    """Whether this is an array that has nothing to convert."""
+    return type(values) is np.ndarray and values.dtype.char in "dlqi"
+
+
 def numbers(name: str, values: object, times: Times = None) -> NDArray[Any]:
     """View `values` as an array of real numbers. Text is not taken for numbers."""
+    if _is_plain(values):
+        return values
     converted = _converted(name, values, times)
     try:
         array = np.asarray(converted)
@@ -160,8 +169,19 @@ def _joined(name: str, rows: list[Any], times: Times) -> tuple[NDArray[Any], lis
     return None
 
 
-def flatten(name: str, table: Any, times: Times = None) -> tuple[Reals, Integers]:
+def flatten(name: str, table: Any, times: Times = None) -> tuple[Reals, list[int]]:
     """Return a copy of all of a table's values, and how many each task has."""
+    if _is_plain(table) and table.ndim == 2 and 0 < len(table) <= MAX_TASKS:
+        rows, counts = [table], [table.shape[1]] * len(table)
+    else:
+        rows, counts = _rows(name, table, times)
+    if sum(counts) > MAX_MODES:
+        raise ValueError(f"{name} has {sum(counts):,} modes in all; the limit is {MAX_MODES:,}")
+    # Adding zero turns -0.0 into 0.0.
+    return np.concatenate(rows, axis=None, dtype=np.float64) + 0.0, counts
+
+
+def _rows(name: str, table: Any, times: Times) -> tuple[list[NDArray[Any]], list[int]]:
     is_array = hasattr(table, "__array__")
     if isinstance(table, str | bytes) or not (
         _dimensions(table) if is_array else isinstance(table, Sequence)
@@ -177,18 +197,15 @@ def flatten(name: str, table: Any, times: Times = None) -> tuple[Reals, Integers
         rows = [numbers(name, table, times)]
         if rows[0].ndim > 2:
             raise ValueError(f"{name} must be a table of tasks × modes, but has more dimensions")
-        counts = np.full(len(table), rows[0].size // len(table), np.int64)
+        counts = [rows[0].size // len(table)] * len(table)
     elif joined := _joined(name, list(table), times):
-        rows, counts = [joined[0]], np.array(joined[1], np.int64)
+        rows, counts = [joined[0]], joined[1]
     else:
         rows = [numbers(f"{name}[{task}]", row, times) for task, row in enumerate(table)]
         if any(row.ndim > 1 for row in rows):
             raise ValueError(f"{name} must be a table of tasks × modes, but has more dimensions")
-        counts = np.array([row.size for row in rows], np.int64)
-    if counts.sum() > MAX_MODES:
-        raise ValueError(f"{name} has {counts.sum():,} modes in all; the limit is {MAX_MODES:,}")
-    # Adding zero turns -0.0 into 0.0.
-    return np.concatenate(rows, axis=None, dtype=np.float64) + 0.0, counts
+        counts = [row.size for row in rows]
+    return rows, counts
 
 
 def _dimensions(array: Any) -> int:
@@ -199,10 +216,10 @@ def _is_column(array: Any) -> bool:
     return isinstance(array, np.ndarray) and array.ndim == 1 and array.dtype.kind in "biufmM"
 
 
-def offsets(counts: NDArray[Any]) -> Integers:
+def offsets(counts: NDArray[Any] | list[int]) -> Integers:
     """Where each task's values begin in a flat array, and then where the last one's end."""
     first = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=first[1:])
+    np.add.accumulate(counts, dtype=np.int64, out=first[1:])
     return first
 
 

@@ -26,6 +26,8 @@ LARGEST_WEIGHT = 1e25
 
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """Return `value` as an int. A float such as 1e6 counts as whole."""
+    if type(value) is int and least <= value <= most:
+        return value
     number = None
     if isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()):
         number = int(value)
@@ -38,7 +40,9 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
 def real(name: str, value: object, most: float = math.inf, *, positive: bool = False) -> float:
     """Return `value` as a finite float that is not negative."""
     number = math.nan
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):
+        number = float(value)
+    elif isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError):
             number = float(value)
     if not 0 <= number <= most or number == math.inf or (positive and number == 0):

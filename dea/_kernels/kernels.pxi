@@ -7,8 +7,9 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
-from libc.math cimport INFINITY, fabs, floor, log, pow, sqrt
+from libc.math cimport INFINITY, fabs, floor, log, pow, rint, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport qsort
 from libc.string cimport memcmp, memcpy, memmove, memset
 
 import numpy as np
@@ -24,6 +25,7 @@ include "common/heap.pxi"
 include "common/sorting.pxi"
 include "common/random.pxi"
 include "common/meter.pxi"
+include "common/scans.pxi"
 include "common/modes.pxi"
 include "common/batch.pxi"
 include "common/decoder.pxi"

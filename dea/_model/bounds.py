@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
-
 from dea._base.arrays import Reals
+from dea._model.compiled import scans
 from dea._model.model import Model
 from dea._model.project import Project
 from dea._model.units import common_unit
@@ -14,8 +13,8 @@ TOLERANCE = 1e-10
 
 
 def lower_bound(model: Model) -> float:
-    longest_task = model.least(model.duration).max()
-    return round_up(max(area_bound(model)[0], float(longest_task)), model.duration)
+    longest_task = max(model.least(model.duration).tolist())
+    return round_up(max(area_bound(model)[0], longest_task), model.duration)
 
 
 def round_up(bound: float, durations: Reals) -> float:
@@ -41,15 +40,7 @@ def area_bound(model: Model) -> tuple[float, float]:
     must fit under the makespan. Their sum is concave and piecewise linear in
     `w`, so crossing a rising and a falling tangent soon finds its peak.
     """
-    starts, machine_area = model.first[:-1], areas(model, 0)
-    slopes = areas(model, 1) - machine_area
-
-    def tangent(weight: float) -> tuple[float, float, float]:
-        mixed = machine_area + complex(weight, 1) * slopes
-        # Complex numbers compare by their real part first, so this finds each area with its slope.
-        least = np.minimum.reduceat(mixed, starts).sum()
-        return float(least.real), weight, float(least.imag)
-
+    tangent = scans().AreaSum(model).tangent
     left, right = tangent(0.0), tangent(1.0)
     for _ in range(64):
         (left_area, left_weight, rise), (right_area, right_weight, fall) = left, right

@@ -1,12 +1,15 @@
 """A problem prepared for search: usable modes only, ranked, in exact units."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Self
 
 import numpy as np
 
 from dea._base.arrays import Genes, Integers, Reals, offsets
+from dea._model.compiled import scans
 from dea._model.units import to_units
 from dea._problem.spec import ModeTable, Spec
 
@@ -34,8 +37,8 @@ class Model:
     @cached_property
     def machines(self) -> int:
         """The most tasks that can run at once. The decoders' work grows with it."""
-        smallest = np.sort(self.least(self.amount))
-        return min(self.machine_limit, int((smallest.cumsum() <= self.capacity).sum()))
+        smallest = sorted(self.least(self.amount).tolist())[: self.machine_limit]
+        return bisect_right(list(accumulate(smallest)), self.capacity)
 
     def least(self, table: Reals) -> Reals:
         """Each task's least value among its rows."""
@@ -59,9 +62,8 @@ class Model:
 
 def without_dominated(model: Model) -> Model:
     """Keep the modes that beat all with a smaller amount, so that speed rises with amount."""
-    next_task = model.task_of[1:] > model.task_of[:-1]
-    faster = model.duration[1:] < model.duration[:-1]
-    if (next_task | (faster & (model.amount[1:] > model.amount[:-1]))).all():
+    _, none_dominated = scans().ranking_of(model.task_of, model.amount, model.duration)
+    if none_dominated:
         return model
     # Each task's keys lie below all of the task before, so one running minimum serves all.
     speed_rank = np.unique(model.duration, return_inverse=True)[1]
@@ -74,29 +76,36 @@ def without_dominated(model: Model) -> Model:
 
 def bare_model(spec: Spec) -> tuple[Model, Integers]:
     """The usable modes, unranked and without amounts, and their rows in the problem's table."""
+    rows = spec.usable.nonzero()[0]
+    return _unranked(spec, rows, np.zeros(len(rows)), 0.0), rows
+
+
+def _unranked(spec: Spec, rows: Integers, amount: Reals, capacity: float) -> Model:
     table, tasks = spec.table, len(spec.names)
-    rows = np.flatnonzero(spec.usable)
-    task_of = np.repeat(np.arange(tasks, dtype=np.int32), np.diff(table.first))[rows]
-    model = Model(
+    task_of = table.first[1:].searchsorted(rows, "right")
+    return Model(
         source=table,
-        first=offsets(np.bincount(task_of)),
-        task_of=task_of,
+        first=rows.searchsorted(table.first),
+        task_of=task_of.astype(np.int32),
         source_mode=rows - table.first[task_of],
         duration=table.duration[rows],
-        amount=np.zeros(len(rows)),
-        capacity=0.0,
+        amount=amount,
+        capacity=capacity,
         machine_limit=min(spec.machines or tasks, tasks),
     )
-    return model, rows
 
 
 def model_of(spec: Spec) -> Model:
     """The model of independent tasks."""
-    model, rows = bare_model(spec)
-    for resource, limit in spec.capacity.items():
-        held = np.where(model.duration > 0, spec.table.demand[resource][rows], 0)
-        amount, [capacity] = to_units(held, np.array([limit]))
-        model = replace(model, amount=amount, capacity=float(capacity))
-    if ((model.amount[1:] > model.amount[:-1]) | (model.task_of[1:] > model.task_of[:-1])).all():
+    if spec.capacity:
+        [(resource, limit)] = spec.capacity.items()
+        rows = spec.usable.nonzero()[0]
+        held = spec.table.demand[resource] * (spec.table.duration > 0)
+        amount, capacity = to_units(held[rows], np.array([limit]))
+        model = _unranked(spec, rows, amount, capacity.item())
+    else:
+        model, _ = bare_model(spec)
+    ranked, _ = scans().ranking_of(model.task_of, model.amount, model.duration)
+    if ranked:
         return model
     return model.only(np.lexsort((model.duration, model.amount, model.task_of)))

@@ -6,28 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals
+from dea._model.compiled import scans
 
 # Doubles add and subtract whole numbers of this size without rounding.
 EXACT_BITS = 52
-# A common unit is looked for down to this part of the shortest duration.
-MOST_DIVISOR = 1000
-
-
-def decimal_grid(values: Reals) -> tuple[Integers, int] | None:
-    """Return whole numbers and the power of ten that divides them into `values`, if any."""
-    largest, witness = float(values.max(initial=0.0)), 0.0
-    for digits in range(16):
-        scale = 10**digits
-        if largest * scale >= 2 ** (EXACT_BITS - 2 * bool(digits)):
-            break
-        # A value that spoiled one scale rejects most others without a pass over everything.
-        if round(witness * scale) / scale == witness:
-            whole = np.rint(values * scale)
-            off = whole / scale != values
-            if not off[first := off.argmax()]:
-                return whole.astype(np.int64), scale
-            witness = float(values[first])
-    return None
 
 
 def to_units(amounts: Reals, limits: Reals) -> tuple[Reals, Reals]:
@@ -36,32 +18,20 @@ def to_units(amounts: Reals, limits: Reals) -> tuple[Reals, Reals]:
     Short decimals such as 0.1 are taken as written. Others, such as 1/6, were
     rounded on their way in, so their sums may pass a limit in the last bits.
     """
-    count = len(limits)
-    if grid := decimal_grid(np.concatenate((limits, amounts))):
-        whole = grid[0]
-        units = (whole // (int(np.gcd.reduce(whole[count:])) or 1)).astype(np.float64)
-        return units[count:], units[:count]
+    if scale := scans().decimal_scale(np.concatenate((limits, amounts))):
+        unit = scans().common_divisor(amounts, scale) or 1
+        if scale == unit == 1:
+            return amounts, limits
+        return np.rint(amounts * scale) // unit, np.rint(limits * scale) // unit
     shift = EXACT_BITS - math.frexp(limits.max())[1]
     return np.floor(np.ldexp(amounts, shift)), np.floor(np.ldexp(limits, shift)) + (limits > 0)
 
 
 def common_unit(durations: Reals) -> float | None:
     """The longest time of which all durations are multiples, but for rounding, if there is one."""
-    positive = durations[durations > 0]
-    if not len(positive):
-        return 1.0
-    if grid := decimal_grid(positive):
-        return int(np.gcd.reduce(grid[0])) / grid[1]
-    shortest = float(positive.min())
-    if positive.max() > 1e6 * shortest:
-        return None
-    ratios, divisors = positive / shortest, np.arange(1.0, MOST_DIVISOR + 1)
-    while len(divisors):
-        fitting = _are_whole(divisors[0] * ratios)
-        if fitting[worst := fitting.argmin()]:
-            return shortest / float(divisors[0])
-        divisors = divisors[_are_whole(divisors * ratios[worst])]
-    return None
+    if scale := scans().decimal_scale(durations):
+        return scans().common_divisor(durations, scale) / scale or 1.0
+    return scans().common_fraction(durations)
 
 
 def _are_whole(values: Reals) -> NDArray[np.bool_]:
@@ -84,9 +54,7 @@ def to_ticks(durations: Reals, horizon: float, bits: int) -> tuple[Integers, flo
 
 def time_scale(times: Reals) -> float:
     """A factor that makes all of `times` whole, or else 1."""
-    if grid := decimal_grid(times):
-        return float(grid[1])
-    return 1 / (common_unit(times) or 1)
+    return float(scans().decimal_scale(times)) or 1 / (common_unit(times) or 1)
 
 
 def scaled(times: Reals, scale: float) -> Reals:

@@ -6,6 +6,7 @@ import hashlib
 from abc import ABC, abstractmethod
 
 from dea import _core
+from dea._model import compiled
 from dea._model.bounds import TOLERANCE
 from dea._model.causes import Cause
 from dea._model.model import Model
@@ -21,7 +22,7 @@ class Parts(ABC):
     tolerance = TOLERANCE  # within which a value counts as meeting the bound
 
     def __init__(self, model: Model) -> None:
-        self.model, self.kernels = model, _core.kernels()
+        self.model, self.kernels = model, compiled.kernels()
         self.modes = self.kernels.Modes(model)
         # As many candidates at a time as the cache holds.
         self.width = 32 if model.tasks <= 256 else 8

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dea import _core
+from dea._model.compiled import kernels
 from dea._model.dated import Dated, dated_of, is_dated
 from dea._model.model import model_of, without_dominated
 from dea._model.project import is_project, project_of, reduced_project
@@ -35,10 +35,10 @@ def thrift_of(problem: Problem, goal: Goal) -> Thrift:
 
 
 def _once(spec: Spec, make: Callable[..., _Made], *arguments: object) -> _Made:
-    prepared, key = _PREPARED.setdefault(spec, {}), (make, *arguments, _core.vector_path())
-    if key not in prepared:
-        prepared[key] = make(spec, *arguments)
-    return cast(_Made, prepared[key])
+    prepared, key = _PREPARED.setdefault(spec, {}), (make, *arguments, kernels())
+    if (made := prepared.get(key)) is None:
+        made = prepared[key] = make(spec, *arguments)
+    return cast(_Made, made)
 
 
 def _prepare(spec: Spec, goal: Goal, reduced: bool) -> Parts:

@@ -9,6 +9,7 @@ import numpy as np
 from dea import _core
 from dea._base.arrays import Genes
 from dea._model.bounds import area_bound, areas
+from dea._model.compiled import kernels
 from dea._model.model import Model
 from dea._parts.stations import StationPlanner
 
@@ -23,11 +24,13 @@ class Starts:
     """Builds packed lists and annealed station layouts by turns."""
 
     def __init__(self, model: Model, shares: _core.ShareTable) -> None:
-        self.model, self.shares = model, shares
+        self.model, self.shares, self.kernels = model, shares, kernels()
         self.bound, self.weight = area_bound(model)
         # Just under 1, the weight breaks ties in area towards the faster mode.
         area = areas(model, min(self.weight, 0.9999))
         self.least_area, self.ideal = model.least(area), model.cheapest(area)
+        duration, amount = model.duration[self.ideal], model.amount[self.ideal]
+        self.priorities = duration * amount, duration, np.sqrt(duration) * amount
         # The more tasks, the less the search can add to a start.
         self.share = min(0.9, 0.15 + model.tasks / 300)
 
@@ -58,11 +61,10 @@ class Starts:
 
     def _packing(self, engine: _core.Engine, turn: int) -> Genes:
         """Pack with long and wide tasks first, in a mix that differs at each turn."""
-        duration, amount = self.model.duration[self.ideal], self.model.amount[self.ideal]
         noise = 1 + min(turn, 10) / 50 * np.asarray(engine.random.uniform(self.model.tasks))
-        priority = (duration * amount, duration, np.sqrt(duration) * amount)[turn % 3] * noise
-        rows = self.ideal[np.argsort(-priority, kind="stable")].astype(np.int32)
-        _core.kernels().Packer(self.shares, self.least_area).pack(rows, self.bound)
+        priority = self.priorities[turn % len(self.priorities)] * noise
+        rows: Genes = self.ideal[(-priority).argsort(kind="stable")].astype(np.int32)
+        self.kernels.Packer(self.shares, self.least_area).pack(rows, self.bound)
         engine.meter.work += PACKING_WORK * self.model.tasks
         return rows
 

@@ -1,11 +1,14 @@
-"""Sets up the layouts that _kernels/machines/stations.pxi anneals, and reads them as lists."""
+"""Sets up the layouts that _kernels/machines/stations.pxi anneals."""
 
 from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
 from dea import _core
 from dea._base.arrays import Genes, Integers, Reals, distinct
+from dea._model.compiled import kernels
 from dea._model.model import Model
 
 MOST_LEVELS = 128
@@ -21,7 +24,7 @@ class StationPlanner:
     """What all station layouts of one problem have in common."""
 
     def __init__(self, model: Model, ideal: Integers, bound: float, weight: float) -> None:
-        self.model, self.ideal = model, ideal
+        self.model, self.ideal, self.kernels = model, ideal, kernels()
         self.task_area = bound / model.tasks
         # Under 1, so that a station without an amount still counts.
         self.weight = min(weight, 0.99)
@@ -38,13 +41,13 @@ class StationPlanner:
         phases = max(1, min(PHASES[turn % len(PHASES)], tasks // self.per_phase))
         if phases not in self.first_layouts:
             self.first_layouts[phases] = self._first_layout(phases)
-        stations = _core.kernels().Stations(
-            engine.modes, self.amounts, self.durations, self.weight, *self.first_layouts[phases]
+        level, station_of = self.first_layouts[phases]
+        stations = self.kernels.Stations(
+            engine.modes, self.amounts, self.rows, self.durations, self.weight, level, station_of
         )
         hot = self.task_area * HEATS[turn % len(HEATS)] * min(1, (100 / tasks) ** 0.5)
         cold, strict = self.task_area * FINAL_HEAT, STRICTNESS[turn % len(STRICTNESS)]
-        stations.anneal(engine.random, engine.meter, moves, share, hot, cold, strict)
-        return self._as_list(np.asarray(stations.level), np.asarray(stations.station_of))
+        return stations.anneal(engine.random, engine.meter, moves, share, hot, cold, strict)
 
     def _first_layout(self, phases: int) -> tuple[Integers, Integers]:
         """Cut the ideal modes, sorted by amount, into stations of equal load."""
@@ -65,22 +68,15 @@ class StationPlanner:
 
     def _levels_for(self, wishes: Reals) -> list[int]:
         """Levels in about the wished proportions that fill the capacity."""
-        levels, left = [], self.model.capacity
-        for wish, still_wished in zip(wishes, wishes[::-1].cumsum()[::-1], strict=True):
+        levels, left, amounts = [], self.model.capacity, self.amounts.tolist()
+        to_come = wishes[::-1].cumsum()[::-1].tolist()
+        for wish, still_wished in zip(wishes.tolist(), to_come, strict=True):
             aim = left * wish / still_wished if still_wished > 0 else 0
-            levels.append(int(np.abs(self.amounts[self.amounts <= left] - aim).argmin()))
-            left -= self.amounts[levels[-1]]
+            above = min(bisect_left(amounts, aim), bisect_right(amounts, left) - 1)
+            below = max(above - 1, 0)
+            levels.append(below if aim - amounts[below] <= abs(amounts[above] - aim) else above)
+            left -= amounts[levels[-1]]
         return levels
-
-    def _as_list(self, level: Genes, station_of: Genes) -> Genes:
-        """Sort tasks by phase and start, with the longest first at each station."""
-        rows = self.rows[np.arange(self.model.tasks), level[station_of]]
-        order = np.lexsort((-self.model.duration[rows], station_of))
-        rows, station = rows[order], station_of[order]
-        begins = self.model.duration[rows].cumsum() - self.model.duration[rows]
-        start = begins - begins[np.searchsorted(station, station)]
-        listed: Genes = rows[np.lexsort((start, station // self.per_phase))]
-        return listed
 
 
 def _levels(model: Model, ideal: Integers) -> Reals:

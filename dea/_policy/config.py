@@ -102,9 +102,11 @@ class Config:
 
 def sizes_of(config: Config) -> tuple[tuple[int, int], ...] | None:
     """Each fixed size, after the evaluation from which it holds."""
-    if isinstance(config.population, Mapping):
-        return tuple(config.population.items())
-    return None if config.population is None else ((0, config.population),)
+    if config.population is None:
+        return None
+    if isinstance(config.population, int):
+        return ((0, config.population),)
+    return tuple(config.population.items())
 
 
 def adds_to_paper(config: Config) -> bool:

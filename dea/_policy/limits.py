@@ -32,7 +32,7 @@ class Limits:
 
     def less(self, evaluations: int) -> "Limits":
         """What is left after initial schedules have taken their evaluations."""
-        if self.max_evaluations is None:
+        if self.max_evaluations is None or not evaluations:
             return self
         if evaluations > self.max_evaluations:
             raise ValueError(f"max_evaluations must cover the {evaluations} initial schedules")
@@ -40,7 +40,7 @@ class Limits:
 
     def shared_by(self, islands: int) -> list["Limits"]:
         """Each island's limits. A budget under the number of islands makes fewer."""
-        if self.max_evaluations is None:
+        if self.max_evaluations is None or (self.max_evaluations and islands == 1):
             return [self] * islands
         each, extra = divmod(self.max_evaluations, islands)
         budgets = [each + (island < extra) for island in range(islands)]

@@ -1,6 +1,7 @@
 """The schedule checker. It reads the user's own numbers and shares no code with the decoders."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,12 +51,19 @@ def check(problem: Problem, schedule: Schedule, objective: Terms | None = None) 
 
 
 class _Checker:
+    """Works on lists, since most schedules are too short for array operations to pay."""
+
     def __init__(self, spec: Spec, schedule: Schedule) -> None:
-        self.spec, self.schedule, self.start = spec, schedule, schedule.start
+        self.spec, self.schedule = spec, schedule
+        self.start: list[float] = schedule.start.tolist()
         self.rows = self.chosen_rows()
         self.finish = self.finish_times()
-        self.ended = self.finish * (1 - TIME_TOLERANCE)
-        self.running = _where(self.ended > self.start)
+        self.ended = [finish * (1 - TIME_TOLERANCE) for finish in self.finish]
+        running = [task for task, start in enumerate(self.start) if start < self.ended[task]]
+        # Each is a time, the change in the number of tasks, and a task. Ends sort before starts.
+        self.events = [(self.ended[task], -1, task) for task in running]
+        self.events += [(self.start[task], 1, task) for task in running]
+        self.events.sort()
 
     def run(self) -> float:
         spec, machine = self.spec, self.schedule.machine
@@ -64,53 +72,57 @@ class _Checker:
         if any(spec.links.predecessors):
             self.check_precedence()
         for name, budget in spec.budget.items():
-            self.check_budget(name, spec.table.demand[name][self.rows], budget)
+            self.check_budget(name, spec.table.demand[name][self.rows].tolist(), budget)
         if spec.machines is not None:
-            self.check_use(ALL_MACHINES, np.ones(len(self.start)), min(spec.machines, 2**50))
+            self.check_use(ALL_MACHINES, [1.0] * len(self.start), min(spec.machines, 2**50))
         if spec.kinds is not None:
             self.check_kinds(spec.kinds)
         elif spec.machines is not None and machine is not None:
-            for task in _where((machine < 0) | (machine >= min(spec.machines, 2**62))):
-                what = f"there is no machine {machine[task] + 1} among the {spec.machines}"
-                raise self.fault(task, what, ALL_MACHINES)
-            self.check_clashes(machine)
+            for task, own in enumerate(machine.tolist()):
+                if not 0 <= own < spec.machines:
+                    what = f"there is no machine {own + 1} among the {spec.machines}"
+                    raise self.fault(task, what, ALL_MACHINES)
+            self.check_clashes(machine.tolist())
         for name, capacity in spec.capacity.items():
-            self.check_use(name, spec.table.demand[name][self.rows], capacity)
-        return float(self.finish.max())
+            self.check_use(name, spec.table.demand[name][self.rows].tolist(), capacity)
+        return max(self.finish)
 
     def fault(
         self, task: int | np.integer, what: str, resource: str | None = None
     ) -> InvalidSchedule:
-        name, time = self.spec.names[task], float(self.start[task])
+        name, time = self.spec.names[task], self.start[task]
         return InvalidSchedule(f"task {name!r} at time {time:.15g}: {what}", name, time, resource)
 
     def chosen_rows(self) -> Integers:
-        first, mode = self.spec.table.first, self.schedule.mode
-        counts = first[1:] - first[:-1]
-        if len(mode) != len(counts):
-            raise InvalidSchedule(f"the schedule has {len(mode)} tasks, the problem {len(counts)}")
-        for task in _where((mode < 0) | (mode >= counts)):
-            raise self.fault(task, f"there is no mode {mode[task] + 1} among its {counts[task]}")
-        return first[:-1] + mode
+        first, modes = self.spec.table.first.tolist(), self.schedule.mode.tolist()
+        if len(modes) != (tasks := len(first) - 1):
+            raise InvalidSchedule(f"the schedule has {len(modes)} tasks, the problem {tasks}")
+        for task, mode in enumerate(modes):
+            count = first[task + 1] - first[task]
+            if not 0 <= mode < count:
+                raise self.fault(task, f"there is no mode {mode + 1} among its {count}")
+        return self.spec.table.first[:-1] + self.schedule.mode
 
-    def finish_times(self) -> Reals:
-        for task in _where(~((self.start >= 0) & (self.start < math.inf))):
-            raise self.fault(task, "a start must be finite and not negative")
-        finish = self.start + self.spec.table.duration[self.rows]
-        if (stated := self.schedule.finish) is not None:
-            for task in _where(~(np.abs(stated - finish) <= TIME_TOLERANCE * finish)):
-                raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated[task]:.15g}")
+    def finish_times(self) -> list[float]:
+        for task, start in enumerate(self.start):
+            if not 0 <= start < math.inf:
+                raise self.fault(task, "a start must be finite and not negative")
+        finish: list[float] = (self.schedule.start + self.spec.table.duration[self.rows]).tolist()
+        if self.schedule.finish is not None:
+            for task, stated in enumerate(self.schedule.finish.tolist()):
+                if not abs(stated - finish[task]) <= TIME_TOLERANCE * finish[task]:
+                    raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated:.15g}")
         return finish
 
     def check_dates(self, release: Reals, deadline: Reals) -> None:
-        for task in _where(is_after(release, self.start)):
+        for task in _where(is_after(release, self.schedule.start)):
             raise self.fault(task, f"it starts before its release at {release[task]:.15g}")
-        for task in _where(is_after(self.finish, deadline)):
+        for task in _where(is_after(np.array(self.finish), deadline)):
             what = f"it ends at {self.finish[task]:.15g}, after its deadline {deadline[task]:.15g}"
             raise self.fault(task, what)
 
     def check_precedence(self) -> None:
-        starts, finishes, lags = self.start.tolist(), self.finish.tolist(), self.spec.links.lags
+        starts, finishes, lags = self.start, self.finish, self.spec.links.lags
         for task, predecessors in enumerate(self.spec.links.predecessors):
             for earlier in predecessors:
                 lag = lags.get((earlier, task), 0) if lags else 0
@@ -119,46 +131,47 @@ class _Checker:
                     what = f"it must wait for {name!r}, which ends at {finishes[earlier]:.15g}"
                     raise self.fault(task, what + more)
 
-    def check_budget(self, resource: str, amounts: Reals, budget: float) -> None:
+    def check_budget(self, resource: str, amounts: list[float], budget: float) -> None:
         exact, limit, leeway = _exact_amounts(amounts, budget)
         spent = 0
-        for task in self.start.argsort(kind="stable").tolist():
+        for task in self.schedule.start.argsort(kind="stable").tolist():
             spent += exact[task]
             if spent > limit + leeway * (len(exact) + 2):
                 total = math.fsum(amounts)
                 what = f"{resource!r} runs out: the total is {total:.15g}, the budget {budget:.15g}"
                 raise self.fault(task, what, resource)
 
-    def check_use(self, resource: str, amounts: Reals, capacity: float) -> None:
-        steps, start = self.spec.calendar.get(resource), self.start
-        tasks = self.running[amounts[self.running] > 0]
+    def check_use(self, resource: str, amounts: list[float], capacity: float) -> None:
+        steps, lowest = self.spec.calendar.get(resource), []
+        events = [event for event in self.events if amounts[event[2]] > 0]
         if steps:
             # A peak that stands for "no limit" must not widen the rounding that is forgiven.
-            capacity = min(capacity, float(np.ceil(2 * amounts.sum())))
-        # The stable sort puts an end before a start at the same time.
-        times = np.concatenate((self.ended[tasks], start[tasks]))
-        events = times.argsort(kind="stable")
-        times, lowest = times[events], np.full(len(events), float(capacity))
-        # A start in the same moment as a step of the calendar counts as after it.
-        since = times * (1 + TIME_TOLERANCE)
-        if steps and len(lasting := _where(since[:-1] < times[1:])):
-            lowest[lasting] = steps.lowest(since[lasting], times[lasting + 1]).clip(max=capacity)
-        exact, _, leeway = _exact_amounts(np.concatenate((amounts[tasks], lowest)), capacity)
-        count, used, holders = len(tasks), 0, 0
-        for index, event in enumerate(events.tolist()):
-            change = 1 if event >= count else -1
-            used, holders = used + change * exact[event % count], holders + change
-            if used > exact[count + index] + leeway * (holders + 2):
-                holding = tasks[(start[tasks] <= times[index]) & (times[index] < self.ended[tasks])]
-                task = tasks[event - count] if event >= count else holding[0]
-                total = math.fsum(amounts[holding])
+            capacity = min(capacity, float(math.ceil(2 * sum(amounts))))
+            lowest = _lowest_after(steps, np.array([time for time, _, _ in events]), capacity)
+        held = [0.0] * len(amounts)
+        for _, _, task in events:
+            held[task] = amounts[task]
+        exact, limit, leeway = _exact_amounts(held + lowest, capacity)
+        limits = exact[len(held) :] or [limit] * len(events)
+        used = holders = 0
+        for (time, change, task), limit in zip(events, limits, strict=True):
+            used, holders = used + change * exact[task], holders + change
+            if used > limit + leeway * (holders + 2):
+                holding = [
+                    own
+                    for own, amount in enumerate(held)
+                    if amount and self.start[own] <= time < self.ended[own]
+                ]
+                culprit = task if change > 0 else holding[0]
+                total = math.fsum(held[own] for own in holding)
                 if steps:
-                    raise self.over_calendar(task, resource, steps, total, since[index])
+                    since = time * (1 + TIME_TOLERANCE)
+                    raise self.over_calendar(culprit, resource, steps, total, since)
                 what = f"the use of {resource!r} is {total:.15g}, over its limit of {capacity:.15g}"
-                raise self.fault(task, what, resource)
+                raise self.fault(culprit, what, resource)
 
     def over_calendar(
-        self, task: np.integer, resource: str, steps: Steps, total: float, since: float
+        self, task: int, resource: str, steps: Steps, total: float, since: float
     ) -> InvalidSchedule:
         phase = since % (steps.period or math.inf)
         times, values = steps.between(phase, phase + (steps.period or math.inf))
@@ -171,40 +184,49 @@ class _Checker:
     def check_kinds(self, kinds: Kinds) -> None:
         kind_of, machine = kinds.of_row[self.rows], self.schedule.machine
         for kind, (name, count) in enumerate(kinds.counts.items()):
-            self.check_use(name, (kind_of == kind).astype(np.float64), count)
+            self.check_use(name, (kind_of == kind).astype(np.float64).tolist(), count)
         if machine is not None:
             found = np.searchsorted(kinds.first, machine, "right") - 1
             # A task that takes no time need not name one.
-            excused = (machine == NO_MACHINE) & (self.finish == self.start)
+            excused = (machine == NO_MACHINE) & (self.schedule.start == self.finish)
             for task in _where((found != kind_of) & ~excused | (machine < NO_MACHINE)):
                 needed = [*map(repr, kinds.counts), "none"][kind_of[task]]
                 what = f"its machine {machine[task] + 1} is not of its mode's kind, {needed}"
                 raise self.fault(task, what, ALL_MACHINES)
-            self.check_clashes(machine)
+            self.check_clashes(machine.tolist())
 
-    def check_clashes(self, machine: Integers) -> None:
-        tasks = self.running[machine[self.running] != NO_MACHINE]
-        order = tasks[np.lexsort((self.start[tasks], machine[tasks]))]
-        earlier, later = order[:-1], order[1:]
-        clash = (machine[earlier] == machine[later]) & (self.start[later] < self.ended[earlier])
-        for holder, task in zip(earlier[clash], later[clash], strict=True):
-            what = f"machine {machine[task] + 1} still runs {self.spec.names[holder]!r}"
-            raise self.fault(task, what, ALL_MACHINES)
+    def check_clashes(self, machine: list[int]) -> None:
+        begun = [task for _, change, task in self.events if change > 0]
+        for holder, task in pairwise(sorted(begun, key=machine.__getitem__)):
+            shared = machine[holder] == machine[task] != NO_MACHINE
+            if shared and self.start[task] < self.ended[holder]:
+                what = f"machine {machine[task] + 1} still runs {self.spec.names[holder]!r}"
+                raise self.fault(task, what, ALL_MACHINES)
+
+
+def _lowest_after(steps: Steps, times: Reals, capacity: float) -> list[float]:
+    """The least that the calendar offers from each of `times` until the next."""
+    lowest = np.full(len(times), float(capacity))
+    # A start in the same moment as a step of the calendar counts as after it.
+    since = times * (1 + TIME_TOLERANCE)
+    if len(lasting := _where(since[:-1] < times[1:])):
+        lowest[lasting] = steps.lowest(since[lasting], times[lasting + 1]).clip(max=capacity)
+    return list(lowest.tolist())
 
 
 def _where(condition: NDArray[np.bool_]) -> Integers:
     return condition.nonzero()[0]
 
 
-def _exact_amounts(amounts: Reals, limit: float) -> tuple[list[int], int, int]:
+def _exact_amounts(amounts: list[float], limit: float) -> tuple[list[int], int, int]:
     """Return amounts and limit as integers, and the rounding to forgive in each amount.
 
     Whole numbers are exact. A fraction such as 0.1 is off in its last bit.
     """
-    if limit < 2**52 and limit == int(limit) and (amounts == np.floor(amounts)).all():
-        return [int(amount) for amount in amounts.tolist()], int(limit), 0
+    if limit < 2**52 and limit == int(limit) and all(map(float.is_integer, amounts)):
+        return list(map(int, amounts)), int(limit), 0
     if limit == 0:
-        return (amounts > 0).astype(int).tolist(), 0, 0
+        return [int(amount > 0) for amount in amounts], 0, 0
     shift = 80 - math.frexp(limit)[1]
-    scaled = np.ldexp(np.minimum(amounts, 2 * limit), shift)
-    return [int(amount) for amount in scaled.tolist()], int(math.ldexp(limit, shift)), 2**28
+    scaled = [int(math.ldexp(min(amount, 2 * limit), shift)) for amount in amounts]
+    return scaled, int(math.ldexp(limit, shift)), 2**28

@@ -64,6 +64,8 @@ def terms_of(objective: object) -> dict[str, float]:
 
 
 def goal_of(spec: Spec, objective: Terms | None) -> Goal:
+    if objective is None:
+        return MAKESPAN
     terms = terms_of(objective)
     for name in terms:
         if name not in OF_TIME and name not in spec.table.demand:

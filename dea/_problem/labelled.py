@@ -21,6 +21,10 @@ _FIELD = re.compile(
 
 def in_task_order(names: Any, **given: Any) -> tuple[Any, dict[str, Any]]:
     """Return the names and the other arguments of `Problem`, safe to read by position."""
+    demands = given["demands"]
+    tables = demands.values() if isinstance(demands, Mapping) else ()
+    if not any(map(frame_library, (names, *given.values(), *tables))):
+        return None if names is None else list(names), given
     if is_table(names):
         raise ValueError("names must be one column, not a data frame")
     pairing = _Pairing(given["durations"])

@@ -55,7 +55,8 @@ def _match(
     capacity: Limit, budget: Limit, resources: list[str], exempt: Collection[str]
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Match capacities and budgets to resources, each of which needs one or is `exempt`."""
-    unnamed = [name for name in resources if name not in names_in(capacity, budget)] or resources
+    named = names_in(capacity, budget)
+    unnamed = [name for name in resources if name not in named] or resources
     unnamed = [name for name in unnamed if name not in exempt] or unnamed
     capacities = _by_name("capacity", capacity, resources, unnamed)
     budgets = _by_name("budget", budget, resources, unnamed)

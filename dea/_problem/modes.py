@@ -21,8 +21,8 @@ def named_table(
 ) -> tuple[tuple[str, ...], ModeTable]:
     duration, counts = flatten("durations", durations, times)
     names = _task_names(names, len(counts), linked=linked)
-    if not counts.all():
-        raise ValueError(f"task {names[counts.argmin()]!r} has no mode")
+    if 0 in counts:
+        raise ValueError(f"task {names[counts.index(0)]!r} has no mode")
     tables = _named_tables(demands)
     demand = {name: _demand(name, table, names, counts) for name, table in tables.items()}
     return names, ModeTable(offsets(counts), duration, demand)
@@ -41,7 +41,7 @@ def check_modes(spec: Spec) -> None:
             )
 
 
-def _demand(resource: str, table: Table, names: tuple[str, ...], counts: Integers) -> Reals:
+def _demand(resource: str, table: Table, names: tuple[str, ...], counts: list[int]) -> Reals:
     what = "demands" if resource == DEFAULT_RESOURCE else f"demands[{resource!r}]"
     amounts, found = flatten(what, table)
     _check_shape(what, found, names, counts)
@@ -52,14 +52,15 @@ def mode_labels(
     labels: Sequence[Sequence[str]], names: tuple[str, ...], counts: Integers
 ) -> tuple[tuple[str, ...], ...]:
     texts = tuple(tuple(map(str, row)) for row in labels)
-    _check_shape("labels", np.array([len(row) for row in texts]), names, counts)
+    _check_shape("labels", [len(row) for row in texts], names, counts.tolist())
     return texts
 
 
-def _check_shape(what: str, found: Integers, names: tuple[str, ...], counts: Integers) -> None:
+def _check_shape(what: str, found: list[int], names: tuple[str, ...], counts: list[int]) -> None:
     if len(found) != len(counts):
         raise ValueError(f"durations has {len(counts)} tasks, but {what} has {len(found)}")
-    for task in np.flatnonzero(found != counts):
+    if found != counts:
+        task = np.not_equal(found, counts).argmax()
         raise ValueError(
             f"task {names[task]!r} has {counts[task]} modes in durations, "
             f"but {found[task]} in {what}"
@@ -69,7 +70,9 @@ def _check_shape(what: str, found: Integers, names: tuple[str, ...], counts: Int
 def _check_values(spec: Spec) -> None:
     amounts = {f"amount of {name!r}": column for name, column in spec.table.demand.items()}
     for what, column in {"duration": spec.table.duration, **amounts}.items():
-        for row in np.flatnonzero(~((column >= 0) & (column <= LARGEST_VALUE))):
+        # Both find a NaN first, if there is one.
+        if not (column[column.argmin()] >= 0 and column[column.argmax()] <= LARGEST_VALUE):
+            row = ((column >= 0) & (column <= LARGEST_VALUE)).argmin()
             task, mode = spec.table.locate(int(row))
             raise ValueError(
                 f"task {spec.names[task]!r}, mode {mode + 1}: the {what} is {column[row]}, "
@@ -78,7 +81,8 @@ def _check_values(spec: Spec) -> None:
 
 
 def _check_every_task_fits(spec: Spec) -> None:
-    for task in np.flatnonzero(~np.logical_or.reduceat(spec.usable, spec.table.first[:-1])):
+    fits = np.logical_or.reduceat(spec.usable, spec.table.first[:-1])
+    if not fits[task := fits.argmin()]:
         absent = {k: 0 for k, count in spec.kinds.counts.items() if not count} if spec.kinds else {}
         limits = ", ".join(f"{n!r} ({own:.15g})" for n, own in (spec.capacity | absent).items())
         raise ValueError(
@@ -88,7 +92,9 @@ def _check_every_task_fits(spec: Spec) -> None:
 
 
 def _task_names(names: Iterable[str] | None, tasks: int, *, linked: bool) -> tuple[str, ...]:
-    given = tuple(map(str, range(1, tasks + 1)) if names is None else names)
+    if names is None:
+        return tuple(map(str, range(1, tasks + 1)))
+    given = tuple(names)
     for name in given if linked else ():
         if not isinstance(name, str):
             raise ValueError(f"the name {name!r} must be text, since a number in after is an index")

@@ -78,23 +78,32 @@ def complete(problem: Problem, start: Reals, mode: Integers) -> Schedule:
             machine[own] = spec.kinds.first[kind] + assign_machines(start[own], finish[own])
     elif spec.machines is not None:
         machine = assign_machines(start, finish)
-    return Schedule(start, mode, finish=finish, machine=machine)
+    # These need none of the conversions that a user's arguments do.
+    schedule = Schedule.__new__(Schedule)
+    vars(schedule).update(
+        start=read_only(start.astype(np.float64)),
+        mode=read_only(mode.astype(np.int64)),
+        finish=read_only(finish),
+        machine=None if machine is None else read_only(machine),
+    )
+    return schedule
 
 
 def assign_machines(start: Reals, finish: Reals) -> Integers:
     """Give each task the lowest machine that is idle at its start."""
-    starts, finishes = start.tolist(), (finish * (1 - TIME_TOLERANCE)).tolist()
+    starts, finishes = start.tolist(), finish.tolist()
     machine = [0] * len(starts)
     idle: list[int] = []
     busy: list[tuple[float, int]] = []
     for task in np.lexsort((finish, start)).tolist():
+        ended = finishes[task] * (1 - TIME_TOLERANCE)
         while busy and busy[0][0] <= starts[task]:
             heapq.heappush(idle, heapq.heappop(busy)[1])
-        if finishes[task] <= starts[task]:
+        if ended <= starts[task]:
             machine[task] = idle[0] if idle else 0
         else:
             machine[task] = heapq.heappop(idle) if idle else len(busy)
-            heapq.heappush(busy, (finishes[task], machine[task]))
+            heapq.heappush(busy, (ended, machine[task]))
     return np.array(machine, np.int64)
 
 

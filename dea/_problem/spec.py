@@ -85,17 +85,16 @@ class Spec:
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
         """Which modes fit the fixed limits. One that takes no time holds nothing."""
-        fits = np.ones(len(self.table.duration), bool)
+        unfit = np.zeros(len(self.table.duration), bool)
         for name, capacity in self.capacity.items():
             if name not in self.calendar:
-                fits &= self.table.demand[name] <= capacity
+                unfit |= self.table.demand[name] > capacity
         if self.kinds is not None:
             exist = [
                 count > 0 or kind in self.calendar for kind, count in self.kinds.counts.items()
             ]
-            fits &= np.array([*exist, True])[self.kinds.of_row]
-        fits |= self.table.duration == 0
-        return fits
+            unfit |= ~np.array([*exist, True])[self.kinds.of_row]
+        return ~np.logical_and(unfit, self.table.duration)
 
     @cached_property
     def fingerprint(self) -> str:

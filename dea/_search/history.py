@@ -37,7 +37,7 @@ class History:
 
 def merged_history(islands: list[Reals]) -> History:
     """Combine the islands' rows, each as it stood at the same fraction of its own run."""
-    rows = max(islands, key=len, default=np.empty((0, 5)))
+    rows = max(islands, key=len) if islands else np.empty((0, 5))
     if len(islands) > 1:
         fractions = rows[:, 0] / rows[-1, 0]
         at = [np.searchsorted(own[:, 0] / own[-1, 0], fractions, "right") for own in islands]
@@ -45,5 +45,10 @@ def merged_history(islands: list[Reals]) -> History:
         rows = stack.sum(axis=0)
         rows[:, 1] = stack[:, :, 1].min(axis=0)
         rows[:, 2] = stack[:, :, 2].mean(axis=0)
-    evaluations, size, clones = rows.T[[0, 3, 4]].astype(np.int64)
-    return History(evaluations, rows[:, 1].copy(), rows[:, 2].copy(), size, clones)
+    return History(
+        evaluations=rows[:, 0].astype(np.int64),
+        best=rows[:, 1].copy(),
+        mean=rows[:, 2].copy(),
+        size=rows[:, 3].astype(np.int64),
+        clones=rows[:, 4].astype(np.int64),
+    )

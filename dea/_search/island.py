@@ -121,4 +121,4 @@ class Island:
         now = used, engine.best_score(), population.mean(), population.size, engine.clones
         rows = np.concatenate((rows, [now]))
         # Of rows at one count of evaluations, the last stands.
-        return rows.compress(np.concatenate((rows[:-1, 0] < rows[1:, 0], [True])), axis=0)
+        return rows.take([*(rows[:-1, 0] < rows[1:, 0]).nonzero()[0].tolist(), -1], axis=0)

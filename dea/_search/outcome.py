@@ -1,8 +1,7 @@
 """From a search's best list to the fields of a `Result`, by way of the checker."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dea._base.arrays import Genes, Integers, Reals
 from dea._model.bounds import TOLERANCE
@@ -17,8 +16,7 @@ from dea._problem.schedule import complete
 from dea._search.result import Status
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     problem: Problem
     model: Model
     bound: float
@@ -27,7 +25,9 @@ class Outcome:
     thrift: Callable[[Reals, Integers], Integers] | None = None
 
     def of_list(self, rows: Genes, starts: Reals) -> dict[str, Any]:
-        model, spec, by_task = self.model, spec_of(self.problem), self.model.task_of[rows].argsort()
+        model, spec = self.model, spec_of(self.problem)
+        # Rows rise with their tasks.
+        by_task = rows.argsort()
         rows, start = rows[by_task], starts[by_task]
         if isinstance(model, Project) and (over := model.cost[rows].sum(0) > model.budgets).any():
             names = model.with_budgets(over).budget_names
@@ -36,7 +36,7 @@ class Outcome:
             cause := missed_in(spec, model, start + model.duration[rows])
         ):
             return self.without("unknown", cause)
-        return self.of_schedule(start, model.source_mode[rows])
+        return self.of_schedule(start, model.source_mode.take(rows))
 
     def of_schedule(self, start: Reals, mode: Integers) -> dict[str, Any]:
         mode = mode if self.thrift is None else self.thrift(start, mode)

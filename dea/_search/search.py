@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,6 +37,8 @@ from dea._search.warm_start import Initial, WarmStart, warm_start
 
 Callback: TypeAlias = Callable[[Result], object]
 
+_DEFAULT = Config()
+
 
 class Search:
     """The search of `solve`, in steps. It takes the same arguments, but for the callback.
@@ -57,8 +60,8 @@ class Search:
         objective: Terms | Objective | None = None,
     ) -> None:
         self._clock = Clock()
-        with self._clock.running():
-            config = Config() if config is None else config
+        with self._clock:
+            config = _DEFAULT if config is None else config
             instance_of("problem", problem, Problem)
             instance_of("config", config, Config)
             objective = _checked_objective(problem, objective)
@@ -150,7 +153,7 @@ class Search:
     ) -> None:
         if self._obstacle is not None:
             return
-        with self._clock.running():
+        with self._clock:
             for island in self._team.islands:
                 island.aim(-(-evaluations // len(self._team.islands)), generations)
             self._team.advance(seconds, watcher, asked and self._limits.unset)
@@ -169,8 +172,9 @@ class Search:
         )
 
     def _found(self) -> dict[str, Any]:
-        given, engines = self._given, [island.engine for island in self._team.islands]
-        score = min((engine.best_fitness for engine in engines), default=math.inf)
+        engines = [island.engine for island in self._team.islands]
+        best = min(engines, key=attrgetter("best_fitness"), default=None)
+        given, score = self._given, math.inf if best is None else best.best_fitness
         # A callback asks often, and checking a long schedule takes time.
         if score == self._best[0]:
             return self._best[1]
@@ -179,10 +183,9 @@ class Search:
             found = outcome.without("infeasible", self._obstacle)
         elif given is not None and given.best_score <= score:
             found = outcome.of_schedule(given.schedules[0].start, given.schedules[0].mode)
-        elif score == math.inf:
+        elif best is None or score == math.inf:
             found = outcome.without("unknown", TOO_SOON)
         else:
-            best = next(engine for engine in engines if engine.best_fitness == score)
             found = outcome.of_list(np.asarray(best.best_list), np.asarray(best.best_start))
         if callable(self._objective) and (schedule := found["schedule"]) is not None:
             found["objective"] = min(score, given.best_score if given else score)
@@ -253,8 +256,10 @@ def _checked_objective(
                 f"{name!r} has no limit and is not in the objective; "
                 f"to leave it out of account, name it there with the weight 0"
             )
+    if objective is None:
+        return None
     goal_of(spec_of(problem), terms)
-    return None if objective is None else terms
+    return terms
 
 
 def team_of(search: Search) -> Team:

@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 
 from dea._base.validate import MAX_EVALUATIONS
 from dea._policy.config import Config
@@ -20,7 +20,7 @@ WATCHED_GROWTH = 1 / 8
 
 
 class Clock:
-    """Seconds that pass only inside the search's own calls."""
+    """Seconds that pass only inside the search's own calls, which enter it."""
 
     def __init__(self, seconds: float = 0.0) -> None:
         self._seconds, self._since = seconds, math.inf
@@ -28,13 +28,11 @@ class Clock:
     def __call__(self) -> float:
         return self._seconds + max(0.0, time.perf_counter() - self._since)
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
+    def __enter__(self) -> None:
         self._since = time.perf_counter()
-        try:
-            yield
-        finally:
-            self._seconds, self._since = self(), math.inf
+
+    def __exit__(self, *error: object) -> None:
+        self._seconds, self._since = self(), math.inf
 
 
 class Team:
@@ -53,7 +51,7 @@ class Team:
         """Tell each meter the time, and clear its halts and pauses."""
         for island in self.islands:
             island.meter.start(self.clock(), math.inf, MAX_EVALUATIONS)
-            island.meter.open_ended = open_ended
+            island.meter.open_ended, island.meter.on_worker = open_ended, False
 
     def progress(self) -> float:
         return min((island.meter.progress() for island in self.islands), default=1.0)
@@ -68,13 +66,16 @@ class Team:
         deadline = self.clock() + seconds
         self.rest(open_ended=open_ended)
         with ThreadPoolExecutor(self.workers) if self.workers > 1 else nullcontext() as pool:
-            while not self.solved() and not all(island.arrived() for island in self.islands):
+            while not self._arrived():
                 length, work = self._next_round(watcher is not None)
                 length = min(length, deadline - self.clock()) * self.workers / len(self.islands)
                 self._run_round(pool, max(length, 1e-6), work)
                 if (watcher is not None and watcher()) or self.clock() >= deadline:
                     break
                 self.rest(open_ended=open_ended)
+
+    def _arrived(self) -> bool:
+        return all(map(Island.arrived, self.islands)) or self.solved()
 
     def _next_round(self, watched: bool) -> tuple[float, int]:
         """Its length in seconds, and the work at which it ends."""
@@ -85,12 +86,14 @@ class Team:
             elif self.workers < len(self.islands):
                 seconds = min(self.time_limit / 4, LONGEST_ROUND_SECONDS)
             return seconds, MAX_EVALUATIONS
+        if len(self.islands) == 1 and not watched:
+            return math.inf, MAX_EVALUATIONS
         work = min(island.meter.work for island in self.islands if not island.arrived())
         if len(self.islands) > 1:
             length = min(max(1 << work.bit_length(), FIRST_ROUND_WORK), LONGEST_ROUND_WORK)
             return math.inf, (work // length + 1) * length
         length = min(int(work * WATCHED_GROWTH) + 1, LONGEST_ROUND_WORK)
-        return math.inf, work + length if watched else MAX_EVALUATIONS
+        return math.inf, work + length
 
     def _run_round(self, pool: ThreadPoolExecutor | None, seconds: float, work: int) -> None:
         if pool is None:
@@ -115,6 +118,7 @@ class Team:
     def _advance(self, island: Island, seconds: float, work: int) -> None:
         now = self.clock()
         island.meter.start(now, now + seconds, work)
+        island.meter.on_worker = self.workers > 1
         if not island.meter.pause_due():
             island.advance()
         if island.meter.solved and self.time_limit:

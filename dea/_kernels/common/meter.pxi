@@ -14,6 +14,7 @@ cdef class Meter:
     cdef public int64_t used, limit, work, work_limit
     cdef public bint halted, solved
     cdef public bint open_ended  # whether to go on past `limit` and `work_limit`
+    cdef public bint on_worker  # where no signal arrives, so that the GIL need not be taken
     cdef readonly double seconds
     cdef int64_t look_at, pause_work
     cdef double time_limit, origin, pause_at, signals_at
@@ -64,7 +65,7 @@ cdef class Meter:
         self.seconds = perf_counter() - self.origin
         if self.seconds >= self.time_limit:
             self.halted = True
-        elif self.seconds >= self.signals_at:
+        elif self.seconds >= self.signals_at and not self.on_worker:
             self.signals_at = self.seconds + SIGNAL_INTERVAL
             with gil:
                 try:

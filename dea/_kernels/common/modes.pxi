@@ -22,20 +22,24 @@ cdef class Modes:
     cdef Gene[::1] first, last
 
     def __init__(self, model):
+        cdef const double[:] duration = model.duration, amount = model.amount
+        cdef const int64_t[:] first = model.first
+        cdef double[:, ::1] table
+        cdef Index task, row
         self.tasks, self.rows = model.tasks, len(model.duration)
         self.stride = padded(self.tasks, INT_LANES)
         self.machines = model.machines
         self.capacity = model.capacity
         self.no_row = <Gene>self.rows
-        table = np.empty((self.rows + 1, 2))
-        table[:self.rows, DURATION], table[:self.rows, AMOUNT] = model.duration, model.amount
-        table[self.rows] = INFINITY, 0
+        table = buffer((self.rows + 1, 2))
+        for row in range(self.rows):
+            table[row, DURATION], table[row, AMOUNT] = duration[row], amount[row]
+        table[self.rows, DURATION] = INFINITY
         self.table = table
         self.task_of = model.task_of
-        first, last = np.zeros((2, self.stride), np.int32)
-        first[:self.tasks] = model.first[:model.tasks]
-        last[:self.tasks] = model.first[1:] - 1
-        self.first, self.last = first, last
+        self.first, self.last = buffer(self.stride, np.int32), buffer(self.stride, np.int32)
+        for task in range(self.tasks):
+            self.first[task], self.last[task] = <Gene>first[task], <Gene>first[task + 1] - 1
 
     cdef inline double duration(self, Index row) noexcept nogil:
         return self.table[row, DURATION]

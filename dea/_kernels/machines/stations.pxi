@@ -23,6 +23,28 @@ cdef struct Moments:
 cdef object MOMENTS = np.dtype([(name, float) for name in ("weight", "load", "square")])
 
 
+cdef struct Entry:
+    # A row, and the keys by which it is sorted.
+    int32_t group, place
+    Gene row
+    double time
+
+
+cdef object ENTRY = np.dtype(
+    [("group", np.int32), ("place", np.int32), ("row", np.int32), ("time", float)], align=True
+)
+
+
+cdef int compare_entries(const void* left, const void* right) noexcept nogil:
+    cdef const Entry* one = <const Entry*>left
+    cdef const Entry* other = <const Entry*>right
+    if one.group != other.group:
+        return one.group - other.group
+    if one.time != other.time:
+        return -1 if one.time < other.time else 1
+    return one.place - other.place
+
+
 cdef inline void change_load(
     Moments* moments, double weight, double before, double after
 ) noexcept nogil:
@@ -37,27 +59,36 @@ cdef class Stations:
     cdef double resource_weight, strictness
     cdef const double[::1] amounts  # by level
     cdef const double[:, ::1] durations  # by task, then level
-    cdef readonly int32_t[::1] station_of, level
-    cdef int32_t[::1] phase_of
+    cdef const Gene[:, ::1] rows  # likewise
+    cdef int32_t[::1] station_of, level, phase_of
     cdef double[::1] load, weight, cost
     cdef Moments[::1] moments
+    cdef Entry[::1] entries
 
-    def __init__(self, Modes modes, amounts, durations, double resource_weight, level, station_of):
+    def __init__(
+        self, Modes modes, amounts, rows, durations, double resource_weight,
+        const int64_t[:, :] level, const int64_t[:] station_of,
+    ):
         """`level` is phases × stations, and indexes `amounts`."""
-        phases, self.per_phase = level.shape
-        self.modes, self.count = modes, level.size
-        self.amounts, self.durations, self.resource_weight = amounts, durations, resource_weight
-        self.level, self.station_of = level.astype(np.int32).ravel(), station_of.astype(np.int32)
-        self.phase_of = np.arange(phases, dtype=np.int32).repeat(self.per_phase)
-        self.load, self.weight = buffer((2, self.count))
-        self.cost = buffer(phases)
-        self.moments = buffer(phases, MOMENTS)
+        cdef Index phases = level.shape[0], station, task
+        self.modes, self.per_phase, self.count = modes, level.shape[1], phases * level.shape[1]
+        self.amounts, self.rows, self.durations = amounts, rows, durations
+        self.resource_weight = resource_weight
+        self.level, self.phase_of = buffer(self.count, np.int32), buffer(self.count, np.int32)
+        self.station_of, self.entries = buffer(modes.tasks, np.int32), buffer(modes.tasks, ENTRY)
+        self.load, self.weight = buffer(self.count), buffer(self.count)
+        self.cost, self.moments = buffer(phases), buffer(phases, MOMENTS)
+        for station in range(self.count):
+            self.phase_of[station] = <int32_t>(station // self.per_phase)
+            self.level[station] = <int32_t>level[self.phase_of[station], station % self.per_phase]
+        for task in range(modes.tasks):
+            self.station_of[task] = <int32_t>station_of[task]
 
     def anneal(
         self, Random random, Meter meter, int64_t moves, double share,
         double hot, double cold, double strict,
     ):
-        """Try up to `moves` moves, or as many as take `share` of the whole run.
+        """Try up to `moves` moves, or as many as take `share` of the whole run. Return the list.
 
         The temperature falls from `hot` to `cold`, while the multiple of the
         deviation rises to `strict`.
@@ -65,6 +96,8 @@ cdef class Stations:
         cdef double began = meter.progress(), done = 0, temperature = hot
         cdef int64_t made = 0
         cdef Index granted = 1, rounds = 0, _
+        listed = np.empty(self.modes.tasks, np.int32)
+        cdef Gene[::1] rows = listed
         with nogil:
             while done < 1 and granted:
                 if rounds % (1 + self.modes.tasks // MOVES_PER_ROUND) == 0:
@@ -77,6 +110,30 @@ cdef class Stations:
                 made += granted
                 rounds += 1
                 done = max(<double>made / moves, (meter.progress() - began) / share)
+            self.write_list(&rows[0])
+        return listed
+
+    cdef void write_list(self, Gene* rows) noexcept nogil:
+        """Sort tasks by phase and start, with the longest first at each station."""
+        cdef Entry* entries = &self.entries[0]
+        cdef int32_t tasks = <int32_t>self.modes.tasks, station, i
+        cdef double start = 0
+        cdef Gene row
+        for i in range(tasks):
+            station = self.station_of[i]
+            row = self.rows[i, self.level[station]]
+            entries[i] = Entry(station, i, row, -self.modes.duration(row))
+        qsort(entries, tasks, sizeof(Entry), compare_entries)
+        station = -1
+        for i in range(tasks):
+            if entries[i].group != station:
+                station, start = entries[i].group, 0
+            row = entries[i].row
+            entries[i] = Entry(self.phase_of[station], i, row, start)
+            start += self.modes.duration(row)
+        qsort(entries, tasks, sizeof(Entry), compare_entries)
+        for i in range(tasks):
+            rows[i] = entries[i].row
 
     cdef inline double weight_at(self, Index level) noexcept nogil:
         return (
