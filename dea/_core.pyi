@@ -29,6 +29,7 @@ class Kernels:
     HeapFittingDecoder: type[HeapFittingDecoder]
     Meter: type[Meter]
     Modes: type[Modes]
+    NarrowVariation: type[Variation]
     ObjectiveDecoder: type[ObjectiveDecoder]
     Packer: type[Packer]
     Project: type[Project]
@@ -45,6 +46,9 @@ class Kernels:
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
+    def suits_narrow_genes(
+        self, modes: Modes, scale: float, position_rate: float, mode_rate: float
+    ) -> bool: ...
     def decimal_scale(self, values: Reals) -> int: ...
     def common_divisor(self, values: Reals, scale: int) -> int: ...
     def common_fraction(self, values: Reals) -> float | None: ...

@@ -7,7 +7,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
-from libc.math cimport INFINITY, fabs, floor, log, pow, rint, sqrt
+from libc.math cimport INFINITY, fabs, floor, log, nextafter, pow, rint, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcmp, memcpy, memmove, memset
@@ -19,6 +19,7 @@ ctypedef int32_t Gene
 
 include "simd/lanes.pxi"
 include "simd/bytes.pxi"
+include "simd/halves.pxi"
 
 include "common/buffers.pxi"
 include "common/heap.pxi"
@@ -37,6 +38,7 @@ include "evolution/ranker.pxi"
 include "evolution/network_ranker.pxi"
 include "evolution/bucket_ranker.pxi"
 include "evolution/variation.pxi"
+include "evolution/narrow.pxi"
 include "evolution/clones.pxi"
 include "evolution/history.pxi"
 include "evolution/engine.pxi"

@@ -55,8 +55,10 @@ class Parts(ABC):
     def engine(self, config: Config, seed: int, island: int, meter: _core.Meter) -> _core.Engine:
         kernels, decoder = self.kernels, self.decoder(config, meter)
         rates = self.policy.crossover_rates(config, self.model.tasks)
+        narrow = kernels.suits_narrow_genes(self.modes, config.scale, *rates)
+        variation = kernels.NarrowVariation if narrow else kernels.Variation
         engine = kernels.Engine(
-            kernels.Variation(self.modes, self.width, config.scale, *rates),
+            variation(self.modes, self.width, config.scale, *rates),
             decoder,
             kernels.Random(_stream(seed, island)),
             meter,

@@ -7,7 +7,7 @@ from support import ROOT
 
 KERNELS = ROOT / "dea" / "_kernels"
 INCLUDES = sorted(KERNELS.glob("*/*.pxi"))
-FOR_ALL = ("lanes.pxi", "bytes.pxi", "buffers.pxi")
+FOR_ALL = ("lanes.pxi", "bytes.pxi", "halves.pxi", "buffers.pxi")
 DEFINITIONS = (
     r"^cdef (?:class|struct) (\w+)",
     r"^(?:cdef|ctypedef) [^(=\n]*?(\w+)(?:\(| =|$)",

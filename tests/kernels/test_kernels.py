@@ -31,8 +31,8 @@ class Bench:
         self.batch.load(lists)
         self.kernels.HeapDecoder(self.modes)(self.batch)
 
-    def population(self, lists):
-        population = self.kernels.Population(self.modes)
+    def population(self, lists, narrow=False):
+        population = self.kernels.Population(self.modes, narrow)
         population.reserve(len(lists))
         self.decode(lists)
         for member in range(len(lists)):
@@ -72,13 +72,36 @@ def test_mutation_crossover_and_repair(kernels, tasks, scale):
     population, members = bench.population(lists), [bench.individual(rows) for rows in lists]
     population.open_generation()
     variation = kernels.Variation(bench.modes, 37, scale, 0.5, 0.25)
-    variation.draw(kernels.Random(1), 37, 37)
+    variation.drawn(kernels.Random(1), 37, 37)
     # Coarse draws make every key exact on both sides, so that ties are ties on both.
     words = np.asarray(variation.words).view(np.uint32)
     words[:] = words & 0xFF00FF80 | 0x40
-    variation.make_trials(population, 0, bench.batch)
+    variation.trials(population, bench.batch)
     for lane, rows in enumerate(bench.lists()):
         high, low = np.divmod(words[lane, :tasks], 2**16)
+        bench.reference.random = iter([*scripted(high, 2**15), *scripted(low, 2**14)]).__next__
+        donors = [members[donor] for donor in variation.donors[:, lane]]
+        assert bench.individual(rows) == bench.reference.trial(members[lane], *donors)
+
+
+@pytest.mark.parametrize("scale", [0.5, 1.5])
+@pytest.mark.parametrize("tasks", [1, 2, 8, 9, 20, 33, 50])
+def test_narrow_genes_vary_as_the_reference_does(kernels, tasks, scale):
+    problem = random_problem(tasks, tasks, 3, most_modes=30)
+    bench = Bench(kernels, problem, scale=scale, position_crossover=0.5, mode_crossover=0.25)
+    assert kernels.suits_narrow_genes(bench.modes, scale, 0.5, 0.25)
+    lists = random_lists(bench.model, 37, seed=1)
+    population, members = bench.population(lists, True), [bench.individual(rows) for rows in lists]
+    variation = kernels.NarrowVariation(bench.modes, 37, scale, 0.5, 0.25)
+    variation.drawn(kernels.Random(1), 37, 37)
+    # Coarse draws keep keys and modes well away from ties that rounding could tip either way.
+    words = np.asarray(variation.words).view(np.uint32)
+    words[:] = words & 0xFC00FE00 | 0x02000100
+    variation.trials(population, bench.batch)
+    for lane, rows in enumerate(bench.lists()):
+        high, low = np.divmod(words[lane, :tasks].astype(int), 2**16)
+        # Here `r` is what a draw leaves of the rate.
+        high, low = (np.where(own < n, n - own, own) for own, n in ((high, 2**15), (low, 2**14)))
         bench.reference.random = iter([*scripted(high, 2**15), *scripted(low, 2**14)]).__next__
         donors = [members[donor] for donor in variation.donors[:, lane]]
         assert bench.individual(rows) == bench.reference.trial(members[lane], *donors)
@@ -95,7 +118,7 @@ def test_donors_are_distinct_and_uniform(kernels):
     variation = kernels.Variation(bench.modes, 32, 1.5, 0.2, 0.1)
     triples = Counter()
     for _ in range(300):
-        variation.draw(random, 32, 4)
+        variation.drawn(random, 32, 4)
         triples.update(map(tuple, np.array(variation.donors).T.tolist()))
     assert all(len({*triple} & {0, 1, 2, 3}) == 3 for triple in triples)
     assert_uniform(triples, 4 * 3 * 2)
@@ -108,26 +131,30 @@ def test_random_individuals_are_uniform(kernels):
     bench.batch.count = 32
     lists = Counter()
     for _ in range(300):
-        variation.make_random(random, bench.batch)
+        variation.newcomers(random, bench.batch)
         lists.update(map(tuple, bench.lists().tolist()))
     assert_uniform(lists, 6 * 3 * 2)
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 20, 37])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(8))
 def test_selection_and_shrinking(kernels, size, seed):
     bench = Bench(kernels, random_problem(seed, 6, 2))
     pool = random_lists(bench.model, 2 * size, seed)
-    population = bench.population(pool[:size])
-    population.restore_heap()
+    population = bench.population(pool[:size], narrow=seed % 2)
+    population.trials_win_ties = seed > 3
     population.open_generation()
     bench.decode(pool[size:])
+    population.enter(bench.batch)
     population.select(bench.batch)
     individuals = [bench.individual(rows) for rows in pool]
     for kept in (size, size // 2 + 1):
         population.shrink(kept)
-        genomes = np.array(population.genomes)[population.slots[:kept], :, :6]
-        members = [bench.individual(rows[positions.argsort()]) for positions, rows in genomes]
+        members = [bench.individual(rows) for rows in population.members()[0]]
+        if kept == size:
+            ranked = individuals[size:] + individuals[:size] if seed > 3 else individuals
+            trials = sum(own in individuals[size:] for own in _select(ranked, size))
+            assert sum(own in individuals[size:] for own in members) == trials
         assert all(member in individuals for member in members)
         assert [member.fitness for member in members] == list(population.fitness[:kept])
         assert sorted(population.fitness[:kept]) == [i.fitness for i in _select(individuals, kept)]

@@ -30,7 +30,7 @@ cdef class CloneFinder:
     def reserve(self, Index size):
         if size > self.clones.shape[0]:
             self.clones = buffer(size, np.int32)
-            self.traits = buffer((size, 3), np.uint64)
+            self.traits = buffer((size, 4), np.uint64)
             self.table = buffer(8 * size, np.int32)
 
     cpdef Index find(self) noexcept nogil:
@@ -41,8 +41,11 @@ cdef class CloneFinder:
         while (1 << cell_bits) < 4 * size:
             cell_bits += 1
         memset(table, -1, sizeof(int32_t) << cell_bits)
+        # In a loop of their own, the long chains of look-ups overlap.
         for member in range(size):
-            cell = self.summarise(member) >> (64 - cell_bits)
+            self.summarise(member)
+        for member in range(size):
+            cell = self.traits[member, 3] >> (64 - cell_bits)
             other = table[cell]
             while other >= 0 and not self.alike(member, other):
                 cell = (cell + 1) & ((1 << cell_bits) - 1)
@@ -58,11 +61,11 @@ cdef class CloneFinder:
 
         It is drawn by hashing, so that all members of one fitness share it.
         """
-        cdef uint64_t bits = mix(mix(self.salt, bits_of_real(fitness)), 0)
+        cdef uint64_t bits = mix(bits_of_real(fitness), self.salt)
         return scaled_below(bits >> 32, self.population.late_rows.shape[1])
 
-    cdef inline uint64_t summarise(self, Index member) noexcept nogil:
-        """Note the traits that the test compares, and return their hash."""
+    cdef inline void summarise(self, Index member) noexcept nogil:
+        """Note the traits that the test compares, and then their hash."""
         cdef Index slot = self.population.slots[member], place, gene
         cdef double fitness = self.population.fitness[member]
         cdef uint64_t* traits = &self.traits[member, 0]
@@ -72,7 +75,7 @@ cdef class CloneFinder:
         if self.exact:
             genome = &self.population.genomes[slot, 0, 0]
             traits[1] = traits[2] = 0
-            for gene in range(2 * self.population.modes.stride):
+            for gene in range(self.population.genomes.shape[1] * self.population.modes.stride):
                 traits[1] = mix(traits[1], genome[gene])
         else:
             place = self.probe(fitness)
@@ -80,7 +83,7 @@ cdef class CloneFinder:
             traits[2] = bits_of_real(
                 self.population.late_starts[slot, place] + self.population.modes.duration(row)
             )
-        return mix(mix(traits[0], traits[1]), traits[2])
+        traits[3] = mix(traits[0] + (traits[2] << 7), traits[1])
 
     cdef inline bint alike(self, Index one, Index other) noexcept nogil:
         cdef const uint64_t* a = &self.traits[one, 0]

@@ -31,7 +31,7 @@ cdef class Engine:
         self.variation, self.decoder = variation, decoder
         self.random, self.meter = random, meter
         self.batch = Batch(self.modes, variation.ranker.width)
-        self.population = Population(self.modes)
+        self.population = Population(self.modes, variation.narrow)
         self.clone_finder = CloneFinder(self.population, exact_clones)
         self.recorder = Recorder()
         self.best_fitness = self.recent_best = INFINITY
@@ -64,7 +64,6 @@ cdef class Engine:
             self.decoder.decode(self.batch)
             self.note_best()
             self.population.put(self.population.size, self.batch, 0)
-            self.population.restore_heap()
             if self.recorder.due():
                 self.record()
         return self.batch.fitness[0]
@@ -89,11 +88,13 @@ cdef class Engine:
         cdef Index size = self.population.size, target = 0
         self.population.open_generation()
         while self.open_batch(size - target):
+            self.population.store(self.batch)
             self.variation.draw(self.random, self.batch.count, size)
             self.variation.make_trials(self.population, target, self.batch)
             self.evaluate()
-            self.population.select(self.batch)
+            self.population.enter(self.batch)
             target += self.batch.count
+        self.population.select(self.batch)
         self.generations += 1
 
     cdef void declone(self) noexcept nogil:
@@ -112,8 +113,6 @@ cdef class Engine:
                 member = replacing[made + lane] if replacing else self.population.size
                 self.population.put(member, self.batch, lane)
             made += self.batch.count
-        if made:
-            self.population.restore_heap()
         return made
 
     cdef bint open_batch(self, Index wanted) noexcept nogil:

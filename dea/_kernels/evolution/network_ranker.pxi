@@ -13,10 +13,6 @@ cdef int row_bits(Modes modes):
     return int(modes.rows - 1).bit_length()
 
 
-cdef bint suits_network(Modes modes, double scale):
-    return key_bits(modes, scale) - row_bits(modes) >= LEAST_FRACTION_BITS
-
-
 cdef int32_t[:, ::1] merge_exchange(Index count):
     """The pairs that Batcher's network compares (Knuth, algorithm 5.2.2M)."""
     cdef int bits = int(count - 1).bit_length()
@@ -52,13 +48,14 @@ cdef inline void run_network(
 @cython.final
 cdef class NetworkRanker(Ranker):
     cdef int row_bits
+    cdef bint narrow  # narrow genes are keys already
     cdef Index comparators
     cdef int32_t[::1] wires  # offsets into `keys`, two for each comparator
     cdef int32_t[:, ::1] keys  # by task, then lane
 
-    def __init__(self, Modes modes, Index width, double scale):
-        self.row_bits = row_bits(modes)
-        Ranker.__init__(self, modes, width, key_bits(modes, scale) - self.row_bits)
+    def __init__(self, Modes modes, Index width, int fraction_bits, bint narrow):
+        self.row_bits, self.narrow = HALF if narrow else row_bits(modes), narrow
+        Ranker.__init__(self, modes, width, fraction_bits, 2 - narrow)
         pairs = np.asarray(merge_exchange(modes.tasks))
         self.comparators = len(pairs)
         self.wires = np.append(pairs * <int>NETWORK_LANES, 0).astype(np.int32)
@@ -82,9 +79,13 @@ cdef class NetworkRanker(Ranker):
         cdef Ints packed[INT_LANES]
         while task < stride:
             genome = &self.genomes[lane, 0, task]
-            for i in range(INT_LANES):
-                packed[i] = iadd(ileft(iload(genome), bits), iload(genome + stride))
-                genome += 2 * stride
+            if self.narrow:
+                for i in range(INT_LANES):
+                    packed[i] = iload(genome + i * stride)
+            else:
+                for i in range(INT_LANES):
+                    packed[i] = iadd(ileft(iload(genome), bits), iload(genome + stride))
+                    genome += 2 * stride
             store_transposed(keys + task * NETWORK_LANES, NETWORK_LANES, packed)
             task += INT_LANES
 

@@ -1,59 +1,79 @@
 # The population, and selection.
-#
-# Takes Batch, OVER_BUDGET (common/batch), sink (common/heap), Modes (common/modes).
 
 cdef enum:
-    # The parts of a genome, each with a gene for every task.
+    # The parts of a genome, each with a gene for every task. A narrow genome has one part,
+    # whose genes hold the position in their high half and the row in their low.
     POSITIONS = 0
     ROWS = 1
+    HALF = 16
+
+
+cdef double nth_least(double* values, double* spare, Index count, Index n) noexcept nogil:
+    """Quickselect, whose inner loop takes no branch. It spoils both arrays."""
+    cdef double pivot, value, first, middle
+    cdef Index below, above, i
+    while True:
+        first, middle = values[0], values[count // 2]
+        pivot = max(min(first, middle), min(max(first, middle), values[count - 1]))
+        below = above = 0
+        for i in range(count):
+            value = values[i]
+            values[below] = spare[above] = value
+            below += value < pivot
+            above += value > pivot
+        if n < below:
+            count = below
+        elif n >= count - above:
+            values, spare, count, n = spare, values, above, n - (count - above)
+        else:
+            return pivot
 
 
 @cython.final
 cdef class Population:
-    """The members, in a heap with the worst on top.
+    """The members, in no order, and behind them the trials that may yet displace some.
 
-    Genomes never move: `slots` says where each member's lies, and then lists
-    the free slots.
+    Genomes never move: `slots` says where each one lies, and then lists the free slots.
     """
 
     cdef Modes modes
+    cdef readonly bint narrow
     cdef readonly Index size
-    cdef Index next_free
     cdef public bint trials_win_ties
-    # The slots of the generation that is breeding, while `slots` gathers the next.
-    cdef readonly int32_t[::1] parents
+    cdef Index room
+    cdef Index pool  # members and trials
+    cdef Index stored  # of those; the rest are still in the batch, in its `marked` lanes
+    cdef double entry  # the fitness under which a trial has a chance
     cdef readonly int32_t[::1] slots
     cdef readonly double[::1] fitness
     cdef readonly Gene[:, :, ::1] genomes
     # The second half of each list, for the paper's clone test.
     cdef readonly Gene[:, ::1] late_rows
     cdef readonly double[:, ::1] late_starts
+    cdef double[:, ::1] scratch
 
-    def __init__(self, Modes modes):
-        self.modes = modes
-        self.allocate(0)
-
-    cdef allocate(self, Index room):
-        cdef Index late = self.modes.tasks - self.modes.tasks // 2
-        self.slots = buffer(room, np.int32)
-        self.slots.base[:] = np.arange(room)
-        self.parents = buffer(room, np.int32)
-        self.fitness = buffer(room)
-        self.genomes = buffer((room, 2, self.modes.stride), np.int32)
-        self.late_rows = buffer((room, late), np.int32)
-        self.late_starts = buffer((room, late))
+    def __init__(self, Modes modes, bint narrow=False):
+        self.modes, self.narrow = modes, narrow
 
     cdef tuple by_slot(self):
         return self.genomes.base, self.late_rows.base, self.late_starts.base
 
     def reserve(self, Index size):
         """Make room for `size` members and as many trials."""
-        if 2 * size <= self.slots.shape[0]:
+        cdef Index late = self.modes.tasks - self.modes.tasks // 2, slot
+        if 2 * size < self.room:
             return
-        size = max(size, self.slots.shape[0] * 3 // 4)
-        used, fitness = self.slots.base[:self.size], self.fitness.base[:self.size]
-        before = self.by_slot()
-        self.allocate(2 * size)
+        if self.size:
+            used, fitness = self.slots.base[:self.size], self.fitness.base[:self.size]
+            before = self.by_slot()
+        self.room = 2 * max(size, self.room * 3 // 4) + 1
+        self.slots, self.fitness = buffer(self.room, np.int32), buffer(self.room)
+        self.scratch = buffer((2, self.room))
+        self.genomes = buffer((self.room, 2 - self.narrow, self.modes.stride), np.int32)
+        self.late_rows = buffer((self.room, late), np.int32)
+        self.late_starts = buffer((self.room, late))
+        for slot in range(self.room):
+            self.slots[slot] = <int32_t>slot
         if self.size:
             self.fitness.base[:self.size] = fitness
             for old, new in zip(before, self.by_slot()):
@@ -61,10 +81,15 @@ cdef class Population:
 
     def members(self):
         """Copies of the lists, the starts of their second halves, and the fitness."""
+        self.reserve(self.size)
         slots = self.slots.base[:self.size]
         genomes = self.genomes.base[slots, :, :self.modes.tasks]
-        lists = np.empty_like(genomes[:, ROWS])
-        np.put_along_axis(lists, genomes[:, POSITIONS], genomes[:, ROWS], 1)
+        if self.narrow:
+            positions, rows = np.divmod(genomes[:, 0], 1 << HALF)
+        else:
+            positions, rows = genomes[:, POSITIONS], genomes[:, ROWS]
+        lists = np.empty_like(rows)
+        np.put_along_axis(lists, positions, rows, 1)
         return lists, self.late_starts.base[slots], self.fitness.base[:self.size].copy()
 
     def restore(self, lists, const double[:, :] late_starts, const double[:] fitness):
@@ -80,67 +105,108 @@ cdef class Population:
             self.put(member, batch, 0)
 
     cpdef void open_generation(self) noexcept nogil:
-        memcpy(&self.parents[0], &self.slots[0], self.size * sizeof(int32_t))
-        self.next_free = self.size
+        cdef const double* fitness = &self.fitness[0]
+        cdef double worst = fitness[0], other = fitness[0]
+        cdef Index member
+        for member in range(0, self.size - 1, 2):
+            worst, other = max(worst, fitness[member]), max(other, fitness[member + 1])
+        worst = max(worst, other, fitness[self.size - 1])
+        self.entry = nextafter(worst, INFINITY) if self.trials_win_ties else worst
+        self.pool = self.stored = self.size
+
+    cpdef void enter(self, Batch batch) noexcept nogil:
+        """Take the trials that have a chance. Call `store` or `select` before the batch changes."""
+        cdef double* hopefuls = &self.fitness[self.pool]
+        cdef const double* scores = &batch.fitness[0]
+        cdef int32_t* lanes = &batch.marked[0]
+        cdef double entry = self.entry, score
+        cdef Index count = 0, lane
+        for lane in range(batch.count):
+            score = scores[lane]
+            hopefuls[count], lanes[count] = score, <int32_t>lane
+            count += score < entry
+        self.pool += count
+
+    cpdef void store(self, Batch batch) noexcept nogil:
+        cdef Index trial
+        for trial in range(self.stored, self.pool):
+            self.encode(batch, batch.marked[trial - self.stored], self.slots[trial])
+        self.stored = self.pool
 
     cpdef void select(self, Batch batch) noexcept nogil:
         """Keep the best `size` of members and trials."""
+        cdef Index count = self.swap_in_best(self.size, self.pool), i
+        cdef const int32_t* risen = <int32_t*>&self.scratch[0, 0]
+        cdef const int32_t* places = <int32_t*>&self.scratch[1, 0]
+        for i in range(count):
+            if risen[i] >= self.stored:
+                self.encode(batch, batch.marked[risen[i] - self.stored], self.slots[places[i]])
+
+    cpdef void shrink(self, Index size) noexcept nogil:
+        if 0 < size < self.size:
+            self.swap_in_best(size, self.size)
+        self.size = min(size, self.size)
+
+    cdef Index swap_in_best(self, Index size, Index pool) noexcept nogil:
+        """Bring the best `size` of `pool` to the front. `scratch` then says who rose, and where."""
         cdef double* fitness = &self.fitness[0]
         cdef int32_t* slots = &self.slots[0]
-        cdef int32_t* hopefuls = &batch.marked[0]
-        cdef const double* scores = &batch.fitness[0]
-        cdef int32_t slot
-        cdef Index count = 0, lane, i
-        for lane in range(batch.count):
-            hopefuls[count] = <int32_t>lane
-            count += scores[lane] <= fitness[0]
-        for i in range(count):
-            lane = hopefuls[i]
-            if scores[lane] < fitness[0] or (self.trials_win_ties and scores[lane] == fitness[0]):
-                # The loser may yet be a parent, so its slot rests until the next generation.
-                slot, slots[self.next_free] = slots[self.next_free], slots[0]
-                self.next_free += 1
-                self.encode(batch, lane, slot)
-                sink(fitness, slots, self.size, 0, scores[lane], slot)
+        cdef int32_t* risen = <int32_t*>&self.scratch[0, 0]
+        cdef int32_t* places = <int32_t*>&self.scratch[1, 0]
+        cdef Index rising = 0, falling = 0, i
+        cdef double last
+        if pool == size:
+            return 0
+        memcpy(&self.scratch[0, 0], fitness, pool * sizeof(double))
+        last = nth_least(&self.scratch[0, 0], &self.scratch[1, 0], pool, size - 1)
+        for i in range(size):
+            places[falling] = <int32_t>i
+            falling += fitness[i] > last
+        for i in range(size, pool):
+            risen[rising] = <int32_t>i
+            rising += fitness[i] < last
+        # Those that tie for the last place make up the difference.
+        i = size
+        while i < pool and (rising < falling or self.trials_win_ties):
+            risen[rising] = <int32_t>i
+            rising, i = rising + (fitness[i] == last), i + 1
+        i = 0
+        while i < size and falling < rising:
+            places[falling] = <int32_t>i
+            falling, i = falling + (fitness[i] == last), i + 1
+        for i in range(falling):
+            fitness[places[i]] = fitness[risen[i]]
+            slots[places[i]], slots[risen[i]] = slots[risen[i]], slots[places[i]]
+        return falling
 
     cpdef void put(self, Index member, Batch batch, Index lane) noexcept nogil:
-        """Replace a member, or add one at `size`. Call `restore_heap` after the last."""
+        """Replace a member, or add one at `size`."""
         self.size += member == self.size
         self.fitness[member] = batch.fitness[lane]
         self.encode(batch, lane, self.slots[member])
-
-    cpdef void shrink(self, Index size) noexcept nogil:
-        cdef int32_t slot
-        while self.size > size:
-            self.size -= 1
-            slot, self.slots[self.size] = self.slots[self.size], self.slots[0]
-            sink(&self.fitness[0], &self.slots[0], self.size, 0, self.fitness[self.size], slot)
-
-    cpdef void restore_heap(self) noexcept nogil:
-        cdef Index at
-        for at in range(self.size // 2 - 1, -1, -1):
-            sink(&self.fitness[0], &self.slots[0], self.size, at, self.fitness[at], self.slots[at])
 
     cdef inline void encode(self, Batch batch, Index lane, Index slot) noexcept nogil:
         cdef Index pitch = batch.lists.shape[1], tasks = self.modes.tasks, half = tasks // 2
         cdef const Gene* task_of = &self.modes.task_of[0]
         cdef const Gene* listed = &batch.lists[0, lane]
         cdef const double* starts = &batch.start[half, lane]
-        cdef Gene* positions = &self.genomes[slot, POSITIONS, 0]
-        cdef Gene* rows = &self.genomes[slot, ROWS, 0]
+        cdef Gene* genes = &self.genomes[slot, 0, 0]
         cdef Gene* late_rows = &self.late_rows[slot, 0]
         cdef double* late_starts = &self.late_starts[slot, 0]
-        cdef Index position, task, row
-        for position in range(half):
-            row = listed[position * pitch]
-            task = task_of[row]
-            positions[task], rows[task] = <Gene>position, <Gene>row
-        for position in range(half, tasks):
-            row = listed[position * pitch]
-            task = task_of[row]
-            positions[task], rows[task] = <Gene>position, <Gene>row
-            late_rows[position - half] = <Gene>row
-            late_starts[position - half] = starts[(position - half) * pitch]
+        cdef Index stride = self.modes.stride, position
+        cdef bint narrow = self.narrow
+        cdef Gene row, late_row
+        # Each turn takes a position from either half. With an odd count, one is taken twice.
+        for position in range(tasks - half):
+            row, late_row = listed[position * pitch], listed[(half + position) * pitch]
+            late_rows[position], late_starts[position] = late_row, starts[position * pitch]
+            if narrow:
+                genes[task_of[row]] = <Gene>(position << HALF) + row
+                genes[task_of[late_row]] = <Gene>(half + position << HALF) + late_row
+            else:
+                genes[task_of[row]], genes[stride + task_of[row]] = <Gene>position, row
+                genes[task_of[late_row]] = <Gene>(half + position)
+                genes[stride + task_of[late_row]] = late_row
 
     cpdef double mean(self) noexcept nogil:
         """The mean fitness of the members that are within budget."""

@@ -21,9 +21,9 @@ cdef class Ranker:
     cdef Gene[:, :, ::1] genomes
     cdef readonly int fraction_bits
 
-    def __init__(self, Modes modes, Index width, int fraction_bits):
+    def __init__(self, Modes modes, Index width, int fraction_bits, Index parts=2):
         self.modes, self.width, self.fraction_bits = modes, width, fraction_bits
-        self.genomes = buffer((padded(width, INT_LANES), 2, modes.stride), np.int32)
+        self.genomes = buffer((padded(width, INT_LANES), parts, modes.stride), np.int32)
 
     cdef void rank(self, Batch batch) noexcept nogil:
         """Turn `genomes` into the lists of `batch`."""

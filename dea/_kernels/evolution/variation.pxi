@@ -19,6 +19,25 @@ cdef struct Parents:
     const Gene* minus
 
 
+cdef struct Family:
+    # Where to find the parents of each lane's trial.
+    const Gene* genomes
+    const int32_t* slots
+    const int32_t* targets
+    const int32_t* donors
+    size_t genome_size, donor_pitch
+
+
+cdef inline Parents parents_at(const Family* family, Index lane) noexcept nogil:
+    cdef const int32_t* donors = family.donors + lane
+    return Parents(
+        family.genomes + family.genome_size * family.targets[lane],
+        family.genomes + family.genome_size * family.slots[donors[0]],
+        family.genomes + family.genome_size * family.slots[donors[family.donor_pitch]],
+        family.genomes + family.genome_size * family.slots[donors[2 * family.donor_pitch]],
+    )
+
+
 cdef struct Crossover:
     int32_t rate
     float step  # A·r for each unit of a draw
@@ -51,9 +70,9 @@ cdef inline Ints skipping(Ints index, Ints taken) noexcept nogil:
     return iadd(iadd(index, isplat(1)), iless(index, taken))
 
 
-@cython.final
 cdef class Variation:
     cdef Modes modes
+    cdef readonly bint narrow
     cdef readonly Ranker ranker
     cdef Crossover positions_crossover, modes_crossover
     # A word for each task: the position's draw in its high half, the mode's in the low.
@@ -64,17 +83,21 @@ cdef class Variation:
         self, Modes modes, Index width, double scale, double position_rate, double mode_rate
     ):
         self.modes = modes
-        if suits_network(modes, scale):
-            self.ranker = NetworkRanker(modes, width, scale)
-        else:
-            self.ranker = BucketRanker(modes, width, scale)
+        self.ranker = self.new_ranker(width, scale)
         key_scale = scale * (1 << self.ranker.fraction_bits)
         self.positions_crossover = crossover(position_rate, key_scale)
         self.modes_crossover = crossover(mode_rate, scale)
-        self.words = buffer((2 * width, modes.stride), np.int32)
+        self.words = buffer((width, modes.stride), np.int32)
         self.donors = buffer((3, padded(width, INT_LANES)), np.int32)
 
-    cpdef void draw(self, Random random, Index count, Index size) noexcept nogil:
+    cdef Ranker new_ranker(self, Index width, double scale):
+        cdef int fraction_bits = key_bits(self.modes, scale) - row_bits(self.modes)
+        if fraction_bits >= LEAST_FRACTION_BITS:
+            return NetworkRanker(self.modes, width, fraction_bits, False)
+        return BucketRanker(self.modes, width, scale)
+
+    @cython.final
+    cdef void draw(self, Random random, Index count, Index size) noexcept nogil:
         """Draw the words and three distinct members for each of `count` trials."""
         cdef Ints base, plus, minus
         cdef Index lane = 0
@@ -89,27 +112,30 @@ cdef class Variation:
             istore(&self.donors[2, lane], skipping(skipping(minus, plus), base))
             lane += INT_LANES
 
-    cpdef void make_trials(
+    @cython.final
+    cdef inline Family family(self, Population population, Index first_target) noexcept nogil:
+        return Family(
+            &population.genomes[0, 0, 0], &population.slots[0], &population.slots[first_target],
+            &self.donors[0, 0], population.genomes.shape[1] * self.modes.stride, self.donors.shape[1],
+        )
+
+    cdef void make_trials(
         self, Population population, Index first_target, Batch batch
     ) noexcept nogil:
         """Mutate, cross and repair, with the numbers last drawn."""
         cdef Crossover positions = self.positions_crossover, modes = self.modes_crossover
         cdef int fraction_bits = self.ranker.fraction_bits
         cdef Index stride = self.modes.stride, lane, task
-        cdef const Gene* genomes = &population.genomes[0, 0, 0]
-        cdef const int32_t* slots = &population.parents[0]
         cdef const Gene* first = &self.modes.first[0]
         cdef const Gene* last = &self.modes.last[0]
         cdef const int32_t* words = &self.words[0, 0]
         cdef Gene* trial = &self.ranker.genomes[0, 0, 0]
+        cdef Family family = self.family(population, first_target)
         cdef Parents parents
         cdef Ints draws, origin, row
         cdef Floats step
         for lane in range(batch.count):
-            parents.target = genomes + 2 * stride * slots[first_target + lane]
-            parents.base = genomes + 2 * stride * slots[self.donors[0, lane]]
-            parents.plus = genomes + 2 * stride * slots[self.donors[1, lane]]
-            parents.minus = genomes + 2 * stride * slots[self.donors[2, lane]]
+            parents = parents_at(&family, lane)
             task = 0
             while task < stride:
                 draws = iload(words + task)
@@ -124,22 +150,28 @@ cdef class Variation:
             trial += 2 * stride
         self.ranker.rank(batch)
 
-    cpdef void make_random(self, Random random, Batch batch) noexcept nogil:
+    @cython.final
+    cdef void make_random(self, Random random, Batch batch) noexcept nogil:
         """Give each candidate a uniform order and uniform modes."""
-        cdef Ints key_range = isplat(self.modes.tasks << self.ranker.fraction_bits)
-        cdef Ints first, key, mode
-        cdef Index lane, task
-        random.fill(&self.words[0, 0], 2 * batch.count * self.modes.stride)
+        cdef Index pitch = batch.lists.shape[1], lane, task, place
+        cdef const Gene* first = &self.modes.first[0]
+        cdef const Gene* last = &self.modes.last[0]
+        cdef uint64_t bits
+        cdef Gene* rows
         for lane in range(batch.count):
-            task = 0
-            while task < self.modes.stride:
-                first = iload(&self.modes.first[task])
-                key = uniform_below(&self.words[2 * lane, task], key_range)
-                mode = uniform_below(
-                    &self.words[2 * lane + 1, task],
-                    iadd(isub(iload(&self.modes.last[task]), first), isplat(1)),
-                )
-                istore(&self.ranker.genomes[lane, POSITIONS, task], key)
-                istore(&self.ranker.genomes[lane, ROWS, task], iadd(first, mode))
-                task += INT_LANES
-        self.ranker.rank(batch)
+            rows = &batch.lists[0, lane]
+            for task in range(self.modes.tasks):
+                bits = random.bits()
+                place = scaled_below(bits >> 32, task + 1) * pitch
+                rows[task * pitch] = rows[place]
+                rows[place] = first[task] + <Gene>scaled_below(<uint32_t>bits, last[task] + 1 - first[task])
+
+    # The same steps, for tests to call.
+    def drawn(self, Random random, Index count, Index size):
+        self.draw(random, count, size)
+
+    def trials(self, Population population, Batch batch):
+        self.make_trials(population, 0, batch)
+
+    def newcomers(self, Random random, Batch batch):
+        self.make_random(random, batch)

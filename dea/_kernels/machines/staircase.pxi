@@ -86,13 +86,15 @@ cdef inline void decode_lanes(
     cdef double* starts = &batch.start[0, lane]
     cdef Index pitch = batch.lists.shape[1], last_step = (machines - 1) * STEP, _
     cdef Reals start = splat(0), other_start = splat(0)
+    cdef bint has_other = lane + REAL_LANES < batch.count
     clear_stairs(stairs, machines, batch.modes.capacity)
     clear_stairs(other_stairs, machines, batch.modes.capacity)
     for _ in range(batch.modes.tasks):
         start = place(stairs, machines, start, table, rows)
-        other_start = place(other_stairs, machines, other_start, table, rows + REAL_LANES)
         store(starts, start)
-        store(starts + REAL_LANES, other_start)
+        if has_other:
+            other_start = place(other_stairs, machines, other_start, table, rows + REAL_LANES)
+            store(starts + REAL_LANES, other_start)
         rows += pitch
         starts += pitch
     store(&batch.fitness[lane], load(stairs + last_step + TIME))

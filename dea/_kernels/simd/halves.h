@@ -1,0 +1,67 @@
+/* Operations on the 16-bit halves of each lane of Ints. Sums and products wrap around.
+ *
+ *   hsub_to_zero     unsigned a - b, or 0 if that is negative
+ *   htimes_high      unsigned a * b / 65536, rounded down
+ *   htimes_fraction  signed a * b / 32768, rounded half up; b must not be negative */
+#ifndef DEA_HALVES_H
+#define DEA_HALVES_H
+
+#include "lanes.h"
+
+#if defined(DEA_AVX2)
+
+#define HALVES(name, avx2, neon, type, plain) \
+    static inline Ints name(Ints a, Ints b) { return _mm256_##avx2(a, b); }
+
+#elif defined(DEA_NEON)
+
+static inline int16x8_t neon_sub_to_zero(int16x8_t a, int16x8_t b) {
+    return vreinterpretq_s16_u16(vqsubq_u16(vreinterpretq_u16_s16(a), vreinterpretq_u16_s16(b)));
+}
+
+static inline int16x8_t neon_equal(int16x8_t a, int16x8_t b) {
+    return vreinterpretq_s16_u16(vceqq_s16(a, b));
+}
+
+static inline int16x8_t neon_times_high(int16x8_t a, int16x8_t b) {
+    uint16x8_t x = vreinterpretq_u16_s16(a), y = vreinterpretq_u16_s16(b);
+    uint32x4_t low = vmull_u16(vget_low_u16(x), vget_low_u16(y)), high = vmull_high_u16(x, y);
+    return vuzp2q_s16(vreinterpretq_s16_u32(low), vreinterpretq_s16_u32(high));
+}
+
+#define NEON_HALF(neon, a, b) \
+    vreinterpretq_s32_s16(neon(vreinterpretq_s16_s32(a), vreinterpretq_s16_s32(b)))
+#define HALVES(name, avx2, neon, type, plain)                                    \
+    static inline Ints name(Ints a, Ints b) {                                    \
+        Ints r = {NEON_HALF(neon, a.lo, b.lo), NEON_HALF(neon, a.hi, b.hi)};     \
+        return r;                                                                \
+    }
+
+#else
+
+#define HALVES(name, avx2, neon, type, plain)                                    \
+    static inline Ints name(Ints first, Ints second) {                           \
+        union { Ints whole; type half[2 * INT_LANES]; } x, y, r;                 \
+        x.whole = first;                                                         \
+        y.whole = second;                                                        \
+        for (int i = 0; i < 2 * INT_LANES; i++) {                                \
+            type a = x.half[i], b = y.half[i];                                   \
+            r.half[i] = (type)(plain);                                           \
+        }                                                                        \
+        return r.whole;                                                          \
+    }
+
+#endif
+
+HALVES(hadd, add_epi16, vaddq_s16, uint16_t, a + b)
+HALVES(hsub, sub_epi16, vsubq_s16, uint16_t, a - b)
+HALVES(hsub_to_zero, subs_epu16, neon_sub_to_zero, uint16_t, a > b ? a - b : 0)
+HALVES(hequal, cmpeq_epi16, neon_equal, uint16_t, a == b ? 0xFFFF : 0)
+HALVES(hmin, min_epi16, vminq_s16, int16_t, a < b ? a : b)
+HALVES(hmax, max_epi16, vmaxq_s16, int16_t, a > b ? a : b)
+HALVES(htimes, mullo_epi16, vmulq_s16, uint16_t, (uint32_t)a * b)
+HALVES(htimes_high, mulhi_epu16, neon_times_high, uint16_t, (uint32_t)a * b >> 16)
+HALVES(htimes_fraction, mulhrs_epi16, vqrdmulhq_s16, int16_t, (a * b + 0x4000) >> 15)
+
+#undef HALVES
+#endif
