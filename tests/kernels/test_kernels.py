@@ -78,7 +78,7 @@ def test_mutation_crossover_and_repair(kernels, tasks, scale):
     words[:] = words & 0xFF00FF80 | 0x40
     variation.trials(population, bench.batch)
     for lane, rows in enumerate(bench.lists()):
-        high, low = np.divmod(words[lane, :tasks], 2**16)
+        high, low = np.divmod(words[lane * tasks :][:tasks], 2**16)
         bench.reference.random = iter([*scripted(high, 2**15), *scripted(low, 2**14)]).__next__
         donors = [members[donor] for donor in variation.donors[:, lane]]
         assert bench.individual(rows) == bench.reference.trial(members[lane], *donors)
@@ -99,7 +99,7 @@ def test_narrow_genes_vary_as_the_reference_does(kernels, tasks, scale):
     words[:] = words & 0xFC00FE00 | 0x02000100
     variation.trials(population, bench.batch)
     for lane, rows in enumerate(bench.lists()):
-        high, low = np.divmod(words[lane, :tasks].astype(int), 2**16)
+        high, low = np.divmod(words[lane * tasks :][:tasks].astype(int), 2**16)
         # Here `r` is what a draw leaves of the rate.
         high, low = (np.where(own < n, n - own, own) for own, n in ((high, 2**15), (low, 2**14)))
         bench.reference.random = iter([*scripted(high, 2**15), *scripted(low, 2**14)]).__next__

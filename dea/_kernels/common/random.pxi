@@ -46,7 +46,7 @@ cdef class Random:
         return values
 
     cdef void fill(self, int32_t* out, Index count) noexcept nogil:
-        """Write `count` random words, a whole number of vectors."""
+        """Write `count` random words, and more up to a whole vector."""
         cdef Ints a = iload(&self.streams[0, 0]), b = iload(&self.streams[1, 0])
         cdef Ints c = iload(&self.streams[2, 0]), ticks = iload(&self.streams[3, 0])
         cdef Ints word

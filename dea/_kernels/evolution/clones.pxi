@@ -2,6 +2,11 @@
 #
 # Takes scaled_below (common/random), Population (evolution/population).
 
+cdef enum:
+    HASH = 3  # after a member's fitness, and its row and finish at the probe
+    TRAITS = 4
+
+
 cdef inline uint64_t bits_of_real(double value) noexcept nogil:
     cdef uint64_t bits
     value += 0.0  # -0.0 equals 0.0, so it must hash alike
@@ -11,6 +16,14 @@ cdef inline uint64_t bits_of_real(double value) noexcept nogil:
 
 cdef inline uint64_t mix(uint64_t bits, uint64_t more) noexcept nogil:
     return ((bits >> 32) ^ bits ^ more) * 0x9E3779B97F4A7C15ULL
+
+
+cdef inline Index probe_at(uint64_t fitness, uint64_t salt, Index places) noexcept nogil:
+    """The random place in the list's second half at which to compare members.
+
+    It is drawn by hashing, so that all members of one fitness share it.
+    """
+    return scaled_below(mix(fitness, salt) >> 32, places)
 
 
 @cython.final
@@ -30,64 +43,69 @@ cdef class CloneFinder:
     def reserve(self, Index size):
         if size > self.clones.shape[0]:
             self.clones = buffer(size, np.int32)
-            self.traits = buffer((size, 4), np.uint64)
-            self.table = buffer(8 * size, np.int32)
+            self.traits = buffer((size, TRAITS), np.uint64)
+            self.table = buffer(12 * size, np.int32)
 
     cpdef Index find(self) noexcept nogil:
         """List in `clones` all but one of each group, and return their number."""
         cdef Index size = self.population.size, found = 0, member, cell, other
         cdef int32_t* table = &self.table[0]
+        cdef const uint64_t* traits = &self.traits[0, 0]
+        cdef int32_t* clones = &self.clones[0]
         cdef int cell_bits = 2
-        while (1 << cell_bits) < 4 * size:
+        while (1 << cell_bits) < 6 * size:
             cell_bits += 1
         memset(table, -1, sizeof(int32_t) << cell_bits)
-        # In a loop of their own, the long chains of look-ups overlap.
+        self.summarise()
         for member in range(size):
-            self.summarise(member)
-        for member in range(size):
-            cell = self.traits[member, 3] >> (64 - cell_bits)
+            cell = traits[TRAITS * member + HASH] >> (64 - cell_bits)
             other = table[cell]
-            while other >= 0 and not self.alike(member, other):
+            while other >= 0 and not self.alike(traits, member, other):
                 cell = (cell + 1) & ((1 << cell_bits) - 1)
                 other = table[cell]
             table[cell] = <int32_t>member
             # Of two alike, the later stays and stands for the group.
-            self.clones[found] = <int32_t>other
+            clones[found] = <int32_t>other
             found += other >= 0
         return found
 
     cpdef Index probe(self, double fitness) noexcept nogil:
-        """The random place in the list's second half at which to compare members.
+        return probe_at(bits_of_real(fitness), self.salt, self.population.late_rows.shape[1])
 
-        It is drawn by hashing, so that all members of one fitness share it.
-        """
-        cdef uint64_t bits = mix(bits_of_real(fitness), self.salt)
-        return scaled_below(bits >> 32, self.population.late_rows.shape[1])
+    cdef inline void summarise(self) noexcept nogil:
+        """Note the traits that the test compares, and their hash. Members overlap in this loop."""
+        cdef const double* table = &self.population.modes.table[0, 0]
+        cdef const double* fitness = &self.population.fitness[0]
+        cdef const int32_t* slots = &self.population.slots[0]
+        cdef const Gene* late_rows = &self.population.late_rows[0, 0]
+        cdef const double* late_starts = &self.population.late_starts[0, 0]
+        cdef Index late = self.population.late_rows.shape[1], member, at
+        cdef uint64_t* traits = &self.traits[0, 0]
+        cdef uint64_t salt = self.salt, score, row, finish
+        cdef bint exact = self.exact
+        for member in range(self.population.size):
+            score = bits_of_real(fitness[member])
+            if exact:
+                row, finish = self.digest(slots[member]), 0
+            else:
+                at = slots[member] * late + probe_at(score, salt, late)
+                row = late_rows[at]
+                finish = bits_of_real(late_starts[at] + table[2 * row + DURATION])
+            traits[0], traits[1], traits[2] = score, row, finish
+            traits[HASH] = mix(score + (finish << 7), row)
+            traits += TRAITS
 
-    cdef inline void summarise(self, Index member) noexcept nogil:
-        """Note the traits that the test compares, and then their hash."""
-        cdef Index slot = self.population.slots[member], place, gene
-        cdef double fitness = self.population.fitness[member]
-        cdef uint64_t* traits = &self.traits[member, 0]
-        cdef const Gene* genome
-        cdef Gene row
-        traits[0] = bits_of_real(fitness)
-        if self.exact:
-            genome = &self.population.genomes[slot, 0, 0]
-            traits[1] = traits[2] = 0
-            for gene in range(self.population.genomes.shape[1] * self.population.modes.stride):
-                traits[1] = mix(traits[1], genome[gene])
-        else:
-            place = self.probe(fitness)
-            traits[1] = row = self.population.late_rows[slot, place]
-            traits[2] = bits_of_real(
-                self.population.late_starts[slot, place] + self.population.modes.duration(row)
-            )
-        traits[3] = mix(traits[0] + (traits[2] << 7), traits[1])
+    cdef uint64_t digest(self, Index slot) noexcept nogil:
+        cdef const Gene* genome = &self.population.genomes[slot, 0, 0]
+        cdef uint64_t bits = 0
+        cdef Index gene
+        for gene in range(self.population.genomes.shape[1] * self.population.modes.stride):
+            bits = mix(bits, genome[gene])
+        return bits
 
-    cdef inline bint alike(self, Index one, Index other) noexcept nogil:
-        cdef const uint64_t* a = &self.traits[one, 0]
-        cdef const uint64_t* b = &self.traits[other, 0]
+    cdef inline bint alike(self, const uint64_t* traits, Index one, Index other) noexcept nogil:
+        cdef const uint64_t* a = traits + TRAITS * one
+        cdef const uint64_t* b = traits + TRAITS * other
         if (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]):
             return False
         return not self.exact or 0 == memcmp(

@@ -70,12 +70,12 @@ cdef class NarrowVariation(Variation):
     cdef inline void vary(self, const Family* family, Index count, Index stride) noexcept nogil:
         cdef Ints rate = isplat(self.rate), spread = isplat(self.spread), unit = isplat(self.unit)
         cdef Ints to_factor = isplat(self.to_factor), two_units = hadd(unit, unit)
-        cdef const int32_t* words = &self.words[0, 0]
+        cdef const int32_t* words = &self.words[0]
         cdef const int32_t* limits = &self.limits[0, 0]
         cdef Gene* trial = &self.ranker.genomes[0, 0, 0]
         cdef Ints left, factor, difference, origin, gene
         cdef Parents parents
-        cdef Index lane, task, vector
+        cdef Index tasks = self.modes.tasks, lane, task, vector
         for lane in range(count):
             parents = parents_at(family, lane)
             for vector in range(stride // INT_LANES):
@@ -92,5 +92,5 @@ cdef class NarrowVariation(Variation):
                 )
                 gene = hmin(hmax(gene, iload(limits + task)), iload(limits + stride + task))
                 istore(trial + task, gene)
-            words += stride
+            words += tasks
             trial += stride

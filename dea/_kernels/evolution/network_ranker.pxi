@@ -13,21 +13,53 @@ cdef int row_bits(Modes modes):
     return int(modes.rows - 1).bit_length()
 
 
-cdef int32_t[:, ::1] merge_exchange(Index count):
-    """The pairs that Batcher's network compares (Knuth, algorithm 5.2.2M)."""
-    cdef int bits = int(count - 1).bit_length()
-    cdef int32_t[:, ::1] pairs = np.empty((count * bits * bits + 1, 2), np.int32)
-    cdef Index top = (1 << bits) // 2, p = top, q, r, distance, i, made = 0
-    while p > 0:
-        q, r, distance = top, 0, p
-        while distance > 0:
-            for i in range(count - distance):
-                if i & p == r:
-                    pairs[made, 0], pairs[made, 1] = <int32_t>i, <int32_t>(i + distance)
-                    made += 1
-            distance, q, r = q - p, q // 2, p
-        p //= 2
-    return pairs[:made]
+cdef int32_t[::1] merging_wires(Index count):
+    """The pairs by which Batcher's odd-even network merges sorted runs of INT_LANES keys."""
+    cdef int bits = int(count).bit_length()
+    cdef int32_t[::1] wires = np.empty(count * bits * bits + 1, np.int32)
+    cdef Index run = INT_LANES, apart, low, made = 0
+    while run < count:
+        apart = run
+        while apart:
+            for low in range(count - apart):
+                if bool(low & apart) == (apart < run) and (low ^ low + apart) < 2 * run:
+                    wires[made] = <int32_t>(low * NETWORK_LANES)
+                    wires[made + 1] = <int32_t>((low + apart) * NETWORK_LANES)
+                    made += 2
+            apart //= 2
+        run *= 2
+    return wires[:made + 1]
+
+
+cdef inline void order(Ints* keys, Index low, Index high) noexcept nogil:
+    keys[low], keys[high] = imin(keys[low], keys[high]), imax(keys[low], keys[high])
+
+
+cdef inline void sort_four(Ints* keys, Index a, Index b, Index c, Index d) noexcept nogil:
+    order(keys, a, b)
+    order(keys, c, d)
+    order(keys, a, c)
+    order(keys, b, d)
+    order(keys, b, c)
+
+
+cdef inline void sort_run(int32_t* stored, Index count) noexcept nogil:
+    """Sort the next `count` keys, up to INT_LANES, in registers. This saves most of the stores."""
+    cdef Ints keys[INT_LANES]
+    cdef Index i
+    for i in range(INT_LANES):
+        keys[i] = iload(stored + i * NETWORK_LANES) if i < count else isplat(INT32_MAX)
+    sort_four(keys, 0, 1, 2, 3)
+    if count > 4:
+        sort_four(keys, 4, 5, 6, 7)
+        for i in range(4):
+            order(keys, i, i + 4)
+        order(keys, 2, 4)
+        order(keys, 3, 5)
+        for i in range(1, 7, 2):
+            order(keys, i, i + 1)
+    for i in range(INT_LANES if count > 4 else 4):
+        istore(stored + i * NETWORK_LANES, keys[i])
 
 
 cdef inline void run_network(
@@ -56,9 +88,8 @@ cdef class NetworkRanker(Ranker):
     def __init__(self, Modes modes, Index width, int fraction_bits, bint narrow):
         self.row_bits, self.narrow = HALF if narrow else row_bits(modes), narrow
         Ranker.__init__(self, modes, width, fraction_bits, 2 - narrow)
-        pairs = np.asarray(merge_exchange(modes.tasks))
-        self.comparators = len(pairs)
-        self.wires = np.append(pairs * <int>NETWORK_LANES, 0).astype(np.int32)
+        self.wires = merging_wires(modes.tasks)
+        self.comparators = self.wires.shape[0] // 2
         self.keys = buffer((modes.stride, NETWORK_LANES), np.int32)
 
     cdef void rank(self, Batch batch) noexcept nogil:
@@ -74,7 +105,7 @@ cdef class NetworkRanker(Ranker):
 
     cdef inline void pack(self, Index lane, int32_t* keys) noexcept nogil:
         cdef const Gene* genome
-        cdef Index stride = self.modes.stride, task = 0, i
+        cdef Index stride = self.modes.stride, tasks = self.modes.tasks, task = 0, i
         cdef int bits = self.row_bits
         cdef Ints packed[INT_LANES]
         while task < stride:
@@ -87,6 +118,10 @@ cdef class NetworkRanker(Ranker):
                     packed[i] = iadd(ileft(iload(genome), bits), iload(genome + stride))
                     genome += 2 * stride
             store_transposed(keys + task * NETWORK_LANES, NETWORK_LANES, packed)
+            if task + INT_LANES <= tasks:
+                sort_run(keys + task * NETWORK_LANES, INT_LANES)
+            else:
+                sort_run(keys + task * NETWORK_LANES, tasks - task)
             task += INT_LANES
 
     cdef inline void sort(self, Index vectors) noexcept nogil:

@@ -10,11 +10,15 @@ cdef enum:
 
 cdef double nth_least(double* values, double* spare, Index count, Index n) noexcept nogil:
     """Quickselect, whose inner loop takes no branch. It spoils both arrays."""
-    cdef double pivot, value, first, middle
+    cdef double pivot, value, low, high, third
     cdef Index below, above, i
     while True:
-        first, middle = values[0], values[count // 2]
-        pivot = max(min(first, middle), min(max(first, middle), values[count - 1]))
+        low, high = min(values[0], values[count // 2]), max(values[0], values[count // 2])
+        third = values[count - 1]
+        # Of three samples, the one likeliest to lie near the answer.
+        high = low if 4 * n < count else high
+        low = min(low, third) if 4 * n < count else low
+        pivot = max(high, third) if 4 * n > 3 * count else max(low, min(high, third))
         below = above = 0
         for i in range(count):
             value = values[i]

@@ -75,8 +75,8 @@ cdef class Variation:
     cdef readonly bint narrow
     cdef readonly Ranker ranker
     cdef Crossover positions_crossover, modes_crossover
-    # A word for each task: the position's draw in its high half, the mode's in the low.
-    cdef readonly int32_t[:, ::1] words
+    # A word for each trial and task: the position's draw in its high half, the mode's in the low.
+    cdef readonly int32_t[::1] words
     cdef readonly int32_t[:, ::1] donors
 
     def __init__(
@@ -87,7 +87,7 @@ cdef class Variation:
         key_scale = scale * (1 << self.ranker.fraction_bits)
         self.positions_crossover = crossover(position_rate, key_scale)
         self.modes_crossover = crossover(mode_rate, scale)
-        self.words = buffer((width, modes.stride), np.int32)
+        self.words = buffer(width * modes.tasks + 2 * INT_LANES, np.int32)
         self.donors = buffer((3, padded(width, INT_LANES)), np.int32)
 
     cdef Ranker new_ranker(self, Index width, double scale):
@@ -101,7 +101,7 @@ cdef class Variation:
         """Draw the words and three distinct members for each of `count` trials."""
         cdef Ints base, plus, minus
         cdef Index lane = 0
-        random.fill(&self.words[0, 0], count * self.modes.stride)
+        random.fill(&self.words[0], count * self.modes.tasks)
         random.fill(&self.donors[0, 0], 3 * self.donors.shape[1])
         while lane < count:
             base = uniform_below(&self.donors[0, lane], isplat(<int32_t>size))
@@ -128,7 +128,7 @@ cdef class Variation:
         cdef Index stride = self.modes.stride, lane, task
         cdef const Gene* first = &self.modes.first[0]
         cdef const Gene* last = &self.modes.last[0]
-        cdef const int32_t* words = &self.words[0, 0]
+        cdef const int32_t* words = &self.words[0]
         cdef Gene* trial = &self.ranker.genomes[0, 0, 0]
         cdef Family family = self.family(population, first_target)
         cdef Parents parents
@@ -146,7 +146,7 @@ cdef class Variation:
                 row = imax(iadd(origin, rounded(step)), iload(first + task))
                 istore(trial + stride + task, imin(row, iload(last + task)))
                 task += INT_LANES
-            words += stride
+            words += self.modes.tasks
             trial += 2 * stride
         self.ranker.rank(batch)
 
@@ -156,15 +156,22 @@ cdef class Variation:
         cdef Index pitch = batch.lists.shape[1], lane, task, place
         cdef const Gene* first = &self.modes.first[0]
         cdef const Gene* last = &self.modes.last[0]
-        cdef uint64_t bits
+        cdef const int32_t* word = &self.words[0]
+        cdef Index tasks = self.modes.tasks
+        cdef uint64_t product
         cdef Gene* rows
+        random.fill(&self.words[0], batch.count * tasks)
         for lane in range(batch.count):
             rows = &batch.lists[0, lane]
-            for task in range(self.modes.tasks):
-                bits = random.bits()
-                place = scaled_below(bits >> 32, task + 1) * pitch
+            for task in range(tasks):
+                # The product's high half picks a place, and its low half is left for the mode.
+                product = <uint64_t><uint32_t>word[task] * (task + 1)
+                place = (product >> 32) * pitch
                 rows[task * pitch] = rows[place]
-                rows[place] = first[task] + <Gene>scaled_below(<uint32_t>bits, last[task] + 1 - first[task])
+                rows[place] = first[task] + <Gene>scaled_below(
+                    <uint32_t>product, last[task] + 1 - first[task]
+                )
+            word += tasks
 
     # The same steps, for tests to call.
     def drawn(self, Random random, Index count, Index size):
