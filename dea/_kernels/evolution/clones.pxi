@@ -1,6 +1,6 @@
 # Clone detection (§5.2). Members meet in a hash table, so ties cost no extra time.
 #
-# Takes scaled_below (common/random), Population (evolution/population).
+# Takes DURATION (common/modes), scaled_below (common/random), Population (evolution/population).
 
 cdef enum:
     HASH = 3  # after a member's fitness, and its row and finish at the probe
@@ -48,7 +48,7 @@ cdef class CloneFinder:
 
     cpdef Index find(self) noexcept nogil:
         """List in `clones` all but one of each group, and return their number."""
-        cdef Index size = self.population.size, found = 0, member, cell, other
+        cdef Index size = self.population.size, found = 0, turn, member, cell, other
         cdef int32_t* table = &self.table[0]
         cdef const uint64_t* traits = &self.traits[0, 0]
         cdef int32_t* clones = &self.clones[0]
@@ -57,7 +57,9 @@ cdef class CloneFinder:
             cell_bits += 1
         memset(table, -1, sizeof(int32_t) << cell_bits)
         self.summarise()
-        for member in range(size):
+        for turn in range(size):
+            # Chance decides which end of a group stays, so that no place is favoured.
+            member = size - 1 - turn if self.salt & 1 else turn
             cell = traits[TRAITS * member + HASH] >> (64 - cell_bits)
             other = table[cell]
             while other >= 0 and not self.alike(traits, member, other):

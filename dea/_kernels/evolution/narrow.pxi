@@ -2,6 +2,10 @@
 #
 # A lane holds a task's position in its high half and its row in its low half, so each operation
 # varies both. The result is the key by which the sorting network ranks the task.
+#
+# Takes Batch (common/batch), Modes (common/modes), NetworkRanker (evolution/network_ranker),
+#   HALF, Population (evolution/population), Ranker (evolution/ranker), DRAW_BITS, DRAW_RANGE,
+#   Family, Parents, Variation, parents_at (evolution/variation).
 
 cdef enum:
     LEAST_NARROW_BITS = 8  # of a position's fraction
@@ -85,7 +89,9 @@ cdef class NarrowVariation(Variation):
                 factor = htimes_high(htimes(left, spread), to_factor)
                 difference = hsub(iload(parents.plus + task), iload(parents.minus + task))
                 origin = ichoose(
-                    hequal(left, isplat(0)), iload(parents.target + task), iload(parents.base + task)
+                    hequal(left, isplat(0)), iload(
+                        parents.target + task
+                    ), iload(parents.base + task)
                 )
                 gene = hadd(
                     htimes(origin, unit), htimes_fraction(htimes(difference, two_units), factor)

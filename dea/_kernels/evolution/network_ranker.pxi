@@ -1,7 +1,8 @@
 # Ranking for small problems: one sorting network sorts all lanes, without a branch.
 # A key carries its row in its low bits, so the sorted keys are the list.
 #
-# Takes Batch (common/batch), Modes (common/modes), Ranker, key_bits (evolution/ranker).
+# Takes Batch (common/batch), Modes (common/modes), HALF (evolution/population),
+#   Ranker (evolution/ranker).
 
 cdef enum:
     LEAST_FRACTION_BITS = 10

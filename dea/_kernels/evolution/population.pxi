@@ -1,4 +1,6 @@
 # The population, and selection.
+#
+# Takes Batch, OVER_BUDGET (common/batch), Modes (common/modes).
 
 cdef enum:
     # The parts of a genome, each with a gene for every task. A narrow genome has one part,

@@ -1,9 +1,9 @@
 # New candidates: trials by mutation and crossover (§4), and random individuals.
 #
-# Takes Batch (common/batch), Modes (common/modes), Random (common/random),
-#   BucketRanker (evolution/bucket_ranker), NetworkRanker,
-#   suits_network (evolution/network_ranker), POSITIONS, Population, ROWS (evolution/population),
-#   Ranker (evolution/ranker).
+# Takes Batch (common/batch), Modes (common/modes), Random, scaled_below (common/random),
+#   BucketRanker (evolution/bucket_ranker), LEAST_FRACTION_BITS, NetworkRanker,
+#   row_bits (evolution/network_ranker), Population (evolution/population), Ranker,
+#   key_bits (evolution/ranker).
 
 cdef enum:
     # A gene takes one 16-bit draw, and comes from the mutant if that is under the
@@ -116,7 +116,8 @@ cdef class Variation:
     cdef inline Family family(self, Population population, Index first_target) noexcept nogil:
         return Family(
             &population.genomes[0, 0, 0], &population.slots[0], &population.slots[first_target],
-            &self.donors[0, 0], population.genomes.shape[1] * self.modes.stride, self.donors.shape[1],
+            &self.donors[0, 0], population.genomes.shape[1] * self.modes.stride,
+            self.donors.shape[1],
         )
 
     cdef void make_trials(

@@ -6,14 +6,14 @@
 #ifndef DEA_HALVES_H
 #define DEA_HALVES_H
 
-#include "lanes.h"
+#include "simd/lanes.h"
 
-#if defined(DEA_AVX2)
+#if defined(DEA_AVX2) && (defined(__x86_64__) || defined(_M_X64))
 
 #define HALVES(name, avx2, neon, type, plain) \
     static inline Ints name(Ints a, Ints b) { return _mm256_##avx2(a, b); }
 
-#elif defined(DEA_NEON)
+#elif defined(DEA_NEON) && (defined(__aarch64__) || defined(_M_ARM64))
 
 static inline int16x8_t neon_sub_to_zero(int16x8_t a, int16x8_t b) {
     return vreinterpretq_s16_u16(vqsubq_u16(vreinterpretq_u16_s16(a), vreinterpretq_u16_s16(b)));
@@ -30,10 +30,10 @@ static inline int16x8_t neon_times_high(int16x8_t a, int16x8_t b) {
 }
 
 #define NEON_HALF(neon, a, b) \
-    vreinterpretq_s32_s16(neon(vreinterpretq_s16_s32(a), vreinterpretq_s16_s32(b)))
+    vreinterpretq_u32_s16(neon(vreinterpretq_s16_u32(a), vreinterpretq_s16_u32(b)))
 #define HALVES(name, avx2, neon, type, plain)                                    \
     static inline Ints name(Ints a, Ints b) {                                    \
-        Ints r = {NEON_HALF(neon, a.lo, b.lo), NEON_HALF(neon, a.hi, b.hi)};     \
+        Ints r = {NEON_HALF(neon, a.low, b.low), NEON_HALF(neon, a.high, b.high)}; \
         return r;                                                                \
     }
 
