@@ -35,7 +35,7 @@ RESTRICTED = {
     "int bits": ("int", "draw() % 32"),
     "ptrdiff_t pitch": ("ptrdiff_t", "8 + draw() % 8"),
     "Ints m": ("int32_t", "0 - draw() % 2"),
-    "htimes_fraction.b": ("int16_t", "edgy(16) & 0x7fff"),
+    "htimes_fraction.second": ("int16_t", "edgy(16) & 0x7fff"),
     "truncated.a": ("float", "convertible()"),
     "rounded.a": ("float", "convertible()"),
     "store_truncated.a": ("double", "convertible()"),
