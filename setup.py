@@ -27,7 +27,7 @@ class BuildKernels(build_ext):
         if extension.name.endswith("avx2"):
             # A universal build gives each flag to both slices, and clang refuses this one for ARM.
             only_x86_64 = ["-Xarch_x86_64"] if builds_for("arm64") else []
-            gnu = ["-DDEA_AVX2", *only_x86_64, "-mavx2"]
+            gnu = ["-DDEA_AVX2", *only_x86_64, "-mavx2", *only_x86_64, "-mbmi2"]
             flags += ["/DDEA_AVX2", "/arch:AVX2"] if msvc else gnu
         if extension.name.endswith("neon"):
             flags += ["/DDEA_NEON" if msvc else "-DDEA_NEON"]

@@ -1,7 +1,7 @@
 # The decoder for projects in which only the makespan counts, and nothing is dated.
 #
 # Takes Batch, OVER_BUDGET (common/batch), Repair (projects/ledger),
-#   ProjectDecoder (projects/ordering), FORWARD, Project (projects/project),
+#   ProjectDecoder (projects/ordering), FORWARD, Moment, Project (projects/project),
 #   Timetable (projects/timetable).
 
 @cython.final
@@ -17,11 +17,16 @@ cdef class SerialDecoder(ProjectDecoder):
         self.true_time = buffer(self.timetable.events)
 
     cdef void write(self, const Gene* rows, Batch batch, Index lane) noexcept nogil:
-        cdef Index position
+        cdef Index pitch = batch.lists.shape[1], position
+        cdef const Moment* moments = &self.timetable.start[0]
+        cdef Gene* listed = &batch.lists[0, lane]
+        cdef double* starts = &batch.start[0, lane]
+        cdef double tick = self.project.tick
+        cdef int bits = self.project.segment_bits
         self.timetable.schedule(rows, FORWARD)
         for position in range(self.modes.tasks):
-            batch.lists[position, lane] = rows[position]
-            batch.start[position, lane] = self.project.time_of(self.timetable.start[position])
+            listed[position * pitch] = rows[position]
+            starts[position * pitch] = (moments[position] >> bits) * tick
         batch.fitness[lane] = self.project.time_of(self.timetable.makespan)
         if not self.project.whole_ticks:
             self.retime(rows, batch, lane)

@@ -5,7 +5,7 @@ static int cpu_has_neon(void) { return 1; }
 static int cpu_has_neon(void) { return 0; }
 #endif
 
-/* Whether the processor has AVX2 and the operating system saves its registers. */
+/* Whether the processor has AVX2 and BMI2, and the operating system saves its registers. */
 #if !(defined(__x86_64__) || defined(_M_X64)) || defined(_M_ARM64EC)
 static int cpu_has_avx2(void) { return 0; }
 #else
@@ -35,6 +35,6 @@ static int cpu_has_avx2(void) {
     cpu_leaf(info, 1);
     if (!(info[2] & (1 << 27)) || (cpu_saved_state() & 6) != 6) return 0;
     cpu_leaf(info, 7);
-    return (info[1] >> 5) & 1;
+    return (info[1] >> 5) & (info[1] >> 8) & 1;
 }
 #endif
