@@ -60,7 +60,7 @@ class DatedParts(ProjectParts):
         if self.finish_alone.max() == np.inf:
             return 0.0
         counts = self.model.timing.per_makespan and not self.verdict.too_small
-        return dated_bound(self.model, self.finish_alone, self.relaxed[0] if counts else 0)
+        return dated_bound(self.model, self.finish_alone, self.least_makespan if counts else 0)
 
     @cached_property
     def makespan_price(self) -> Reals:

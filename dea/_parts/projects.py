@@ -12,6 +12,7 @@ from dea._model.bounds import plain_bound, round_up
 from dea._model.budgets import judge_budgets, spare_parts
 from dea._model.causes import Cause, budgets_at_fault
 from dea._model.project import Project
+from dea._model.stages import stage_bound
 from dea._parts.parts import Parts
 from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy
 from dea._policy.config import Config
@@ -60,10 +61,14 @@ class ProjectParts(Parts):
         return float(least.sum()) - fines * (1 + 1e-11), price - least[project.task_of]
 
     @cached_property
+    def least_makespan(self) -> float:
+        return max(self.relaxed[0], stage_bound(self.model))
+
+    @cached_property
     def bound(self) -> float:
         if self.verdict.too_small:
             return self.plain_bound
-        return round_up(max(self.plain_bound, self.relaxed[0]), self.model.duration)
+        return round_up(max(self.plain_bound, self.least_makespan), self.model.duration)
 
     def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
         repair = self.repair(np.zeros(len(self.model.duration)), 1) if repairing else None

@@ -1,0 +1,110 @@
+"""A lower bound on the makespan, from the work that must come before and after a stage.
+
+A task's head is a time before which it cannot start, and its tail a time that must follow
+its finish. Any set of tasks does all its work between its least head and its least tail.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from dea._base.arrays import Integers, Reals, offsets
+from dea._model.project import Project
+
+# Each join that is examined costs a sort of its ancestors, and one bit of a word.
+MOST_JOINS = 64
+JOIN_WORK = 1_000_000
+MOST_RESOURCES = 4
+# Any mix of resources gives a true bound, so a sample of the tasks may choose it.
+SAMPLED_ROWS = 2000
+MIX_STEPS = np.linspace(-1, 1, 9)
+MIX_ROUNDS = 4
+# Covers the rounding of long sums.
+MARGIN = 1 - 1e-11
+
+
+def stage_bound(project: Project) -> float:
+    """Ignores budgets, dates, lags and the calendar's dips, which can only add to a makespan."""
+    links = project.links
+    if not len(links.before[1]) or not len(project.capacities):
+        return 0.0
+    duration, area = project.least(project.duration), _areas(project)
+    first, later = (column.tolist() for column in links.after)
+    successors = [tuple(later[begin:end]) for begin, end in pairwise(first)]
+    head = _heads(links.order, links.predecessors, duration, area)
+    tail = _heads(links.order[::-1], successors, duration, area)
+    path = float((head + duration + tail).max())
+    return MARGIN * max(path, _busiest(head, tail, area), _busiest(tail, head, area))
+
+
+def _areas(project: Project) -> Reals:
+    """Each task's least load on the busiest resources, and on a mix of them: loads × tasks."""
+    alone = project.least(project.loads)
+    busiest = np.argsort(-alone.sum(axis=0), kind="stable")[:MOST_RESOURCES]
+    loads, alone = project.loads[:, busiest], alone[:, busiest]
+    if len(busiest) == 1 or len(loads) == project.tasks:
+        return np.ascontiguousarray(alone.T)
+    return np.vstack((alone.T, project.least(loads @ _mix(project, loads))))
+
+
+def _mix(project: Project, loads: Reals) -> Reals:
+    """Weights with a sum of 1, under which the tasks' least loads have a large sum."""
+    stride = 1 + len(loads) // SAMPLED_ROWS
+    sample = loads[project.task_of % stride == 0]
+    first = offsets(np.diff(project.first)[::stride])[:-1]
+    count = loads.shape[1]
+    steps = (MIX_STEPS[:, None, None] * np.eye(count)).reshape(-1, count)
+    mix = np.full(count, 1 / count)
+    for turn in range(MIX_ROUNDS):
+        # The floor keeps a sum above 0.
+        mixes = np.maximum(mix + steps / 3**turn, 1e-9)
+        mixes /= mixes.sum(axis=1, keepdims=True)
+        mix = mixes[np.minimum.reduceat(sample @ mixes.T, first).sum(axis=0).argmax()]
+    return mix
+
+
+def _heads(
+    order: Sequence[int], before: Sequence[tuple[int, ...]], duration: Reals, area: Reals
+) -> Reals:
+    """The longest chain before each task, or more where its ancestors' work shows it."""
+    linked = [task for task in order if before[task]]
+    # Behind a single predecessor, the chain says all. Tasks with the same ones share a join.
+    widest = sorted(dict.fromkeys(own for own in before if len(own) > 1), key=len, reverse=True)
+    most = min(MOST_JOINS, 1 + JOIN_WORK // len(before))
+    bit_of = {own: 1 << index for index, own in enumerate(widest[:most])}
+    precedes = [0] * len(before)
+    for task in reversed(linked) if bit_of else ():
+        if joins := precedes[task] | bit_of.get(before[task], 0):
+            for earlier in before[task]:
+                precedes[earlier] |= joins
+    words = np.array(precedes, np.uint64)
+    head, length, finish = np.zeros(len(before)), duration.tolist(), duration.tolist()
+    known: dict[tuple[int, ...], float] = {}
+    for task in linked:
+        own = before[task]
+        if (start := known.get(own)) is None:
+            start = max(map(finish.__getitem__, own))
+            if own in bit_of:
+                ancestors = (words & np.uint64(bit_of[own])).nonzero()[0]
+                start = known[own] = max(start, _worked_off(ancestors, head, area)[0])
+        head[task], finish[task] = start, start + length[task]
+    return head
+
+
+def _worked_off(tasks: Integers, head: Reals, area: Reals) -> tuple[float, float]:
+    """A time before which not all of `tasks` can end, and the least head of those that show it."""
+    tasks = tasks[head[tasks].argsort()[::-1]]
+    ends = area.take(tasks, axis=1).cumsum(axis=1).max(axis=0) + head[tasks]
+    last = ends.argmax()
+    return float(ends[last]), float(head[tasks[last]])
+
+
+def _busiest(head: Reals, tail: Reals, area: Reals) -> float:
+    """Head + work + tail, with the best least head for a least tail and the reverse, by turns."""
+    bound = least_tail = 0.0
+    for _ in range(3):
+        end, least_head = _worked_off((tail >= least_tail).nonzero()[0], head, area)
+        bound = max(bound, end + least_tail)
+        head, tail, least_tail = tail, head, least_head
+    return bound
