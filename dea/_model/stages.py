@@ -15,6 +15,10 @@ from dea._model.project import Project
 # Each join that is examined costs a sort of its ancestors, and one bit of a word.
 MOST_JOINS = 64
 JOIN_WORK = 1_000_000
+TASKS_PER_JOIN = 6
+# Beyond this many tasks, the bound's time is spent only on links that show stages.
+MANY_TASKS = 2000
+WIDE_LINKS, NARROW_END = 24, 0.02
 MOST_RESOURCES = 4
 # Any mix of resources gives a true bound, so a sample of the tasks may choose it.
 SAMPLED_ROWS = 2000
@@ -27,7 +31,7 @@ MARGIN = 1 - 1e-11
 def stage_bound(project: Project) -> float:
     """Ignores budgets, dates, lags and the calendar's dips, which can only add to a makespan."""
     links = project.links
-    if not len(links.before[1]) or not len(project.capacities):
+    if not len(links.before[1]) or not len(project.capacities) or _is_shapeless(project):
         return 0.0
     duration, area = project.least(project.duration), _areas(project)
     first, later = (column.tolist() for column in links.after)
@@ -36,6 +40,14 @@ def stage_bound(project: Project) -> float:
     tail = _heads(links.order[::-1], successors, duration, area)
     path = float((head + duration + tail).max())
     return MARGIN * max(path, _busiest(head, tail, area), _busiest(tail, head, area))
+
+
+def _is_shapeless(project: Project) -> bool:
+    """Whether a large project has neither a wide fork or join, nor a narrow beginning or end."""
+    counts = (np.diff(first) for first, _ in (project.links.before, project.links.after))
+    return project.tasks > MANY_TASKS and all(
+        own.max() < WIDE_LINKS and (own == 0).mean() > NARROW_END for own in counts
+    )
 
 
 def _areas(project: Project) -> Reals:
@@ -71,7 +83,7 @@ def _heads(
     linked = [task for task in order if before[task]]
     # Behind a single predecessor, the chain says all. Tasks with the same ones share a join.
     widest = sorted(dict.fromkeys(own for own in before if len(own) > 1), key=len, reverse=True)
-    most = min(MOST_JOINS, 1 + JOIN_WORK // len(before))
+    most = min(MOST_JOINS, 2 + len(before) // TASKS_PER_JOIN, 1 + JOIN_WORK // len(before))
     bit_of = {own: 1 << index for index, own in enumerate(widest[:most])}
     precedes = [0] * len(before)
     for task in reversed(linked) if bit_of else ():

@@ -47,7 +47,7 @@ def test_never_exceeds_the_optimum_and_often_beats_path_and_work():
 
 
 @pytest.mark.parametrize("dates", [{}, {"deadline": 10**6}])
-@pytest.mark.parametrize(("stages", "width"), [(1, 4), (7, 6), (64, 4)])
+@pytest.mark.parametrize(("stages", "width"), [(1, 4), (7, 6), (64, 6), (2, 1200)])
 def test_stages_between_single_tasks_add_up(stages, width, dates):
     result = dea.solve(forks_and_joins(stages, width, **dates), seed=1, max_evaluations=10)
     assert result.lower_bound == result.makespan == 5 + stages * (3 * width / 2 + 5)
