@@ -21,6 +21,7 @@ PROJECT_SETS = [
     *("j10", "j20", "j30", "n0", "r5", "m5"),
     *("mmlib50", "mmlib100", "mmlib-plus", "j30-single", "j120-single"),
 ]
+HARD_SETS = ["hard-j120", "hard-mmlib"]
 LARGE_SHAPES = (50, 4, 20), (100, 8, 32), (300, 12, 48), (1000, 16, 64)
 
 

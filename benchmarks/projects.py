@@ -3,6 +3,7 @@
 import argparse
 import copy
 import time
+from itertools import compress
 
 import datasets
 
@@ -10,22 +11,29 @@ import dea
 
 # The constants of the project search were chosen on every third file of five of the sets.
 TUNING_STEP = 3
+HARD_SECONDS = 4
 
 
-def row(name: str, instances: list[datasets.Instance], seed: int) -> str:
+def row(name: str, instances: list[datasets.Instance], seed: int, every: int) -> str:
+    seconds = HARD_SECONDS if name in datasets.HARD_SETS else 1
+    held_out = [index % TUNING_STEP > 0 for index in range(0, len(instances), every)]
+    instances = instances[::every]
     timed, counted = (
         [dea.solve(copy.copy(instance.problem), seed=seed, **budget) for instance in instances]
-        for budget in ({"time_limit": 1, "workers": 2}, {"max_evaluations": 5000})
+        for budget in ({"time_limit": seconds, "workers": 2}, {"max_evaluations": 5000})
     )
     makespans = [result.makespan for result in timed]
-    others = [index for index in range(len(instances)) if index % TUNING_STEP]
-    gaps = (
-        datasets.mean_gap(instances, makespans),
-        datasets.mean_gap([instances[i] for i in others], [makespans[i] for i in others]),
-        datasets.mean_gap(instances, [result.makespan for result in counted]),
+    others = list(compress(instances, held_out)), list(compress(makespans, held_out))
+    cells = (
+        name,
+        len(instances),
+        seconds,
+        f"{datasets.mean_gap(instances, makespans):.2f}",
+        f"{datasets.mean_gap(*others):.2f}" if any(held_out) else "–",
+        f"{datasets.mean_gap(instances, [result.makespan for result in counted]):.2f}",
+        sum(result.status == "optimal" for result in timed),
     )
-    proved = sum(result.status == "optimal" for result in timed)
-    return f"| {name} | {len(instances)} | {' | '.join(f'{gap:.2f}' for gap in gaps)} | {proved} |"
+    return f"| {' | '.join(map(str, cells))} |"
 
 
 def units_of_time(problem: dea.Problem) -> None:
@@ -51,15 +59,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     datasets.add_data_option(parser)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--sets", nargs="+", default=datasets.PROJECT_SETS)
+    parser.add_argument("--sets", nargs="+", default=datasets.PROJECT_SETS + datasets.HARD_SETS)
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth file")
     options = parser.parse_args()
-    print("| Set | Files | 1 s, two workers | Held-out files | 5,000 schedules | Proved optimal |")
-    print("| --- " * 6 + "|")
+    titles = "Seconds | Two workers | Held-out files | 5,000 schedules | Proved optimal"
+    print(f"| Set | Files | {titles} |")
+    print("| --- " * 7 + "|")
     for name in options.sets:
         if instances := datasets.load(options.data, name):
-            print(row(name, instances, options.seed), flush=True)
+            print(row(name, instances, options.seed, options.every), flush=True)
     print()
-    if instances := datasets.load(options.data, "mmlib-plus"):
+    if "mmlib-plus" in options.sets and (instances := datasets.load(options.data, "mmlib-plus")):
         units_of_time(instances[0].problem)
 
 
