@@ -37,7 +37,8 @@ class MachineParts(Parts):
         return (self.kernels.VectorDecoder if few else self.kernels.HeapDecoder)(self.modes)
 
     def decoder(self, config: Config, meter: _core.Meter) -> _core.Decoder:
-        if not config.share_fitting:
+        # Where no task has a choice of modes, fitting finds the same schedules with more work.
+        if not config.share_fitting or len(self.model.duration) == self.model.tasks:
             return self.plain_decoder(repairing=False)
         if self.model.machines <= MOST_VECTOR_MACHINES:
             return self.kernels.FittingDecoder(self.shares, self.width)

@@ -135,3 +135,12 @@ def test_the_size_follows_the_budget_and_shrinks():
         for budget in (10_000, 500_000)
     )
     assert long[0] > long[-1] > short[-1]
+
+
+def test_share_fitting_is_left_out_without_a_choice_of_modes():
+    problem = random_problem(1, 40, machines=5, most_modes=1)
+    on, off = (
+        dea.solve(problem, seed=1, max_evaluations=3000, config=dea.Config(share_fitting=fitting))
+        for fitting in (True, False)
+    )
+    assert (on.schedule, on.evaluations) == (off.schedule, off.evaluations)
