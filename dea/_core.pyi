@@ -9,6 +9,7 @@ from dea._base.arrays import Genes, Integers, Reals
 from dea._model.dated import Dated
 from dea._model.model import Model
 from dea._model.project import Project as ProjectModel
+from dea._parts.greedy import Prices
 from dea._parts.queues import Queues
 
 def vector_path() -> Literal["avx2", "neon", "portable"]: ...
@@ -25,6 +26,7 @@ class Kernels:
     Dispatcher: type[Dispatcher]
     Engine: type[Engine]
     FittingDecoder: type[FittingDecoder]
+    GreedyPass: type[GreedyPass]
     HeapDecoder: type[HeapDecoder]
     HeapFittingDecoder: type[HeapFittingDecoder]
     Meter: type[Meter]
@@ -239,6 +241,15 @@ class DatedDecoder(Decoder):
 class Dispatcher:
     def __init__(self, dates: Dates) -> None: ...
     def dispatch(self, priority: Reals, price: Reals, haste: float) -> ArrayLike: ...
+
+@type_check_only
+class GreedyPass:
+    def __init__(
+        self, dates: Dates, prices: Prices, manner: dict[str, float], direction: int, window: int
+    ) -> None: ...
+    def run(
+        self, priority: Reals, chain: Reals, rush: Reals, meter: Meter
+    ) -> tuple[Genes, Reals] | None: ...
 
 @type_check_only
 class Annealer(Improver):

@@ -1,7 +1,7 @@
 """A project with dates, lags, kinds of machine, a calendar or an objective beyond the makespan."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -126,3 +126,25 @@ def _check_origin(durations: Reals, latest: float) -> None:
             f"the time {latest:.6g} is too large beside durations such as {typical:.6g}; "
             f"count times from a nearer origin"
         )
+
+
+def undated(project: Project) -> Dated:
+    """A plain project in the form of a dated one."""
+    none, never = np.zeros(project.tasks), np.full(project.tasks, math.inf)
+    timing = Timing(
+        scale=time_scale(project.duration),
+        release=none,
+        deadline=never,
+        due=never,
+        lags=project.links.lags_as_listed(),
+        steps=np.zeros(1),
+        limits=project.capacities[None],
+        period=math.inf,
+        horizon=math.inf,
+        flow=none,
+        tardy=none,
+        late=none,
+        per_makespan=1.0,
+    )
+    known = {own.name: getattr(project, own.name) for own in fields(project)}
+    return Dated(**known, timing=timing, charge=np.zeros(len(project.duration)))

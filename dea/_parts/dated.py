@@ -12,7 +12,8 @@ from dea._base.arrays import Genes, Integers, Reals
 from dea._model.causes import Cause, ruled_out
 from dea._model.dated import Dated
 from dea._model.dated_bounds import dated_bound
-from dea._parts.projects import ProjectParts
+from dea._parts.greedy import Greedy
+from dea._parts.projects import GREEDY_SHARE, ProjectParts
 from dea._parts.queues import Queues, queues_of
 from dea._policy.adaptive import DatedPolicy
 from dea._policy.config import Config
@@ -25,6 +26,7 @@ PATIENCE = (0.0, 1.0, 0.2, 4.0)
 # By how many tasks a mode's area counts, as a power of their number.
 THRIFT = (0.4, 0.7, 0.15, 1.0, 0.55, -0.2)
 MOST_ANNEALS = 4
+FEWEST_FOR_GREEDY = 500
 MOVES_PER_TASK = 6000
 # An anneal cannot pause for a callback, so it stays within a few seconds' work.
 MOST_ANNEALING_WORK = 400_000_000
@@ -71,6 +73,10 @@ class DatedParts(ProjectParts):
     def queues(self) -> Queues | None:
         return queues_of(self.model)
 
+    @cached_property
+    def greedy(self) -> Greedy:
+        return Greedy(self.model, self.dates, self.relaxed[1] if len(self.model.budgets) else None)
+
     def plain_decoder(self, *, repairing: bool) -> _core.Decoder:
         model, repair = self.model, None
         if repairing and len(model.budgets):
@@ -91,6 +97,8 @@ class DatedParts(ProjectParts):
 
     def add_start(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
         """Try dispatching rules, and then anneal the best few of their schedules."""
+        if self.model.tasks >= FEWEST_FOR_GREEDY and self.queues is None:
+            return self._add_for_many(engine, scores)
         dispatched, annealed = scores
         meter, rules = engine.meter, len(PATIENCE) * (len(THRIFT) if self.has_choices else 1)
         if (
@@ -112,6 +120,13 @@ class DatedParts(ProjectParts):
         annealer = cast("_core.Annealer", engine.improver)
         annealed.append(engine.adopt(annealer.anneal(rows, moves, share, engine.random, meter)))
         return True
+
+    def _add_for_many(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
+        """Greedy passes take the place of both. A rule goes first if they could miss deadlines."""
+        ruled = self.model.timing.deadline.min() < np.inf
+        if ruled and not engine.population.size and engine.meter.grant(1, 2 * engine.decoder.work):
+            engine.adopt(self._dispatched(1))
+        return self.add_greedy_start(engine, scores, min(self.model.tasks / 3000, GREEDY_SHARE))
 
     @property
     def has_choices(self) -> bool:

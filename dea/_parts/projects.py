@@ -13,12 +13,16 @@ from dea._model.budgets import judge_budgets, spare_parts
 from dea._model.causes import Cause, budgets_at_fault
 from dea._model.project import Project
 from dea._model.stages import stage_bound
+from dea._model.dated import undated
+from dea._parts.greedy import FEWEST_TASKS, Greedy
 from dea._parts.parts import Parts
 from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy
 from dea._policy.config import Config
 from dea._problem.spec import Spec
 
 MOST_ROUNDS = 400
+GREEDY_SHARE = 0.9  # of a run, at most
+MOST_IDLE_PASSES = 200
 RELAXATION_WORK = 5_000_000
 
 
@@ -88,10 +92,23 @@ class ProjectParts(Parts):
     def wants_starts(self, max_evaluations: int) -> bool:
         return True
 
+    @cached_property
+    def greedy(self) -> Greedy:
+        model = undated(self.model)
+        price = self.relaxed[1] if len(model.budgets) else None
+        return Greedy(model, self.kernels.Dates(self.project, model), price)
+
     def add_start(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
-        """Add the modes of least price, listed by the longest chain that each task begins."""
-        if engine.meter.grant(1, engine.decoder.work):
+        """Add the modes of least price, listed by longest chain. Greedy passes follow if many."""
+        if not engine.population.size and engine.meter.grant(1, engine.decoder.work):
             rows = self.model.cheapest(self.relaxed[1])
             chains = self.model.links.chains(self.model.duration[rows])
             engine.adopt(rows[np.argsort(-chains, kind="stable")].astype(np.int32))
-        return False
+        return self.add_greedy_start(engine, scores, min(self.model.tasks / 2000, GREEDY_SHARE))
+
+    def add_greedy_start(self, engine: _core.Engine, scores: list[list[float]], share: float) -> bool:
+        passes, settings = scores
+        stalled = passes and len(passes) - passes.index(min(passes)) > MOST_IDLE_PASSES
+        if self.model.tasks < FEWEST_TASKS or stalled or (passes and engine.meter.progress() > share):
+            return False
+        return not engine.meter.spent() and self.greedy.add_next(engine, passes, settings)

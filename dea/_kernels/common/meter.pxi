@@ -60,6 +60,12 @@ cdef class Meter:
         self.work += wanted * work_each
         return wanted
 
+    cdef inline void add_work(self, Index work) noexcept nogil:
+        """Count work that is no evaluation."""
+        self.work += work
+        if self.work >= self.look_at:
+            self.look()
+
     cdef void look(self) noexcept nogil:
         self.look_at = self.work + WORK_PER_LOOK
         self.seconds = perf_counter() - self.origin

@@ -52,6 +52,19 @@ cdef class Calendar:
             short |= any_of(less(sub(load(free + i), load(withheld + i)), load(need + i)))
         return short != 0
 
+    cdef inline double period_start(self, double time) noexcept nogil:
+        return floor(time / self.period) * self.period if time >= self.period else 0
+
+    cdef inline const double* withheld_at(self, double time) noexcept nogil:
+        time -= self.period_start(time)
+        return &self.withheld[last_not_after(&self.times[0], self.steps, time), 0]
+
+    cdef inline double step_after(self, double time) noexcept nogil:
+        cdef double offset = self.period_start(time)
+        cdef Index step = last_not_after(&self.times[0], self.steps, time - offset)
+        offset += self.times[step + 1]
+        return offset if offset > time and self.steps > 1 else INFINITY
+
     cdef double first_gap(
         self, const double* free, const double* need,
         double start, double length, double since, double until,

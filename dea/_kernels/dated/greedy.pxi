@@ -1,0 +1,260 @@
+# A constructed start for thousands of tasks: one pass through time.
+#
+# Whenever something ends, it starts the task and mode of least regret among the first
+# ready ones, until none fits or waiting is better. Regret is in units of time for which
+# the whole system works: what a mode wastes, what it strands, and how urgent others are.
+
+cdef struct Manner:
+    double stranding  # for how many typical tasks' work a resource that is out of the mix idles
+    double filling  # the same for all that is left free
+    double balance  # the reward for using the resources that have most work left
+    double urgency  # of a long chain, or of a high weight for the area
+    double haste  # what it costs to outlast the work in sight, or to end late
+    double foresight  # the part of the work that is not ready but counts as in sight
+    double patience  # how much waste is worse than waiting
+    double horizon  # in typical durations: the slack at which a due date begins to press
+
+
+@cython.final
+cdef class GreedyPass:
+    """Runs once."""
+
+    cdef Dates dates
+    cdef Modes modes
+    cdef Project project
+    cdef Agenda agenda
+    cdef Manner manner
+    cdef int direction
+    cdef bint stuck  # by rounding at the edge of a step; the pass then gives up
+    cdef Heap coming, queued, running  # by ready time, by priority, and by finish
+    cdef int32_t[::1] waiting_for, window
+    cdef Index shown, resources
+    cdef const double[::1] priority, chain, rush  # by task
+    cdef const double[::1] waste, work  # by row, and each task's least
+    cdef const double[:, ::1] usual_load  # by task
+    cdef double[::1] worth, load_left, per_mix, lag, free  # by resource
+    cdef double[::1] held_until  # by row: the calendar blocks it before then
+    cdef double now, unit, typical, mix_worth
+    cdef double work_left, work_ready, running_rate, running_work, weight_ready
+
+    def __init__(self, Dates dates, prices, Manner manner, int direction, Index window):
+        self.dates, self.modes, self.project = dates, dates.modes, dates.project
+        self.agenda, self.manner, self.direction = Agenda(dates), manner, direction
+        self.coming, self.queued, self.running = [Heap(self.modes.tasks) for _ in range(3)]
+        self.waiting_for = np.diff(self.project.first_link[direction])
+        self.window, self.resources = buffer(window, np.int32), self.project.resources
+        self.waste, self.work, self.usual_load = prices.waste, prices.work, prices.usual_load
+        self.worth, self.load_left, self.per_mix, self.lag, self.free = buffer((5, self.agenda.width))
+        np.asarray(self.worth)[:self.resources] = prices.worth
+        np.asarray(self.load_left)[:self.resources] = prices.usual_load.sum(axis=0)
+        self.held_until = buffer(self.modes.rows)
+        self.work_left, self.typical = prices.work.sum(), prices.typical
+        self.unit = self.work_left / self.modes.tasks
+
+    def run(self, priority, chain, rush, Meter meter):
+        """Return each task's row and start, or None if it ends early.
+
+        `chain` is the time that must follow a task. Lower `priority` and `rush` go first.
+        """
+        cdef Gene[::1] row_of = np.empty(self.modes.tasks, np.int32)
+        cdef Index placed = 0, task
+        cdef Gene row
+        self.priority, self.chain, self.rush = priority, chain, rush
+        with nogil:
+            self.agenda.clear()
+            for task in range(self.modes.tasks):
+                if self.waiting_for[task] == 0:
+                    self.coming.push(self.dates.terms(task).release, task)
+            while placed < self.modes.tasks and not (meter.spent() or self.stuck):
+                self.admit()
+                row = self.choose()
+                meter.add_work(self.shown * self.modes.rows // self.modes.tasks // 4 + 8)
+                if row < 0:
+                    self.advance()
+                elif self.start(row):
+                    row_of[self.modes.task_of[row]] = row
+                    placed += 1
+        if placed == self.modes.tasks:
+            return np.asarray(row_of), np.asarray(self.agenda.start)
+
+    cdef void admit(self) noexcept nogil:
+        """Keep the ready tasks of first priority in the window."""
+        cdef Index task, last, i
+        cdef bint arrived = False
+        while self.coming.size and self.coming.least() <= self.now:
+            task, arrived = self.coming.pop(), True
+            self.queued.push(self.priority[task], task)
+            self.work_ready += self.work[task]
+            self.weight_ready += self.pace_of(task)
+        while self.queued.size and self.shown < self.window.shape[0]:
+            self.window[self.shown] = <int32_t>self.queued.pop()
+            self.shown += 1
+        while arrived and self.queued.size:
+            last = 0
+            for i in range(1, self.shown):
+                last = i if self.priority[self.window[i]] > self.priority[self.window[last]] else last
+            task = self.window[last]
+            if self.priority[task] <= self.queued.least():
+                break
+            self.window[last] = <int32_t>self.queued.pop()
+            self.queued.push(self.priority[task], task)
+
+    cdef inline double pace_of(self, Index task) noexcept nogil:
+        cdef const Terms* terms = self.dates.terms(task)
+        return terms.flow + terms.tardy + terms.late / self.typical
+
+    cdef Gene choose(self) noexcept nogil:
+        """The row to start now, or -1."""
+        cdef double idle = self.survey(), wait = self.next_event() - self.now
+        cdef double sight = self.work_ready + max(self.running_work - self.running_rate * self.now, 0.0)
+        cdef double pressure = self.dates.per_makespan + max(self.weight_ready, 0.0) + 1e-300
+        cdef double least = INFINITY, bearable = self.manner.patience * idle * wait
+        cdef double regret, own, base, urgency = 0
+        cdef const double* need
+        cdef Index i, task
+        cdef Gene best = -1, row
+        sight += self.manner.foresight * (self.work_left - self.work_ready)
+        for i in range(self.shown):
+            task, base = self.window[i], INFINITY
+            for row in range(self.modes.first[task], self.modes.last[task] + 1):
+                need = &self.project.need[row, 0]
+                if lacks(&self.free[0], need, self.project.vectors) or self.held_until[row] > self.now:
+                    continue
+                if base == INFINITY:
+                    base = self.least_regret(task, sight, pressure)
+                    urgency = self.urgency_of(task, sight)
+                own = self.regret_of(task, row, sight, pressure) - base
+                if own <= bearable or wait == INFINITY:
+                    regret = own + urgency + self.misfit(need, self.dates.length[row])
+                    if regret < least:
+                        best, least = row, regret
+        return best
+
+    cdef inline double regret_of(self, Index task, Gene row, double sight, double pressure) noexcept nogil:
+        cdef double length = self.dates.length[row], cost = self.dates.per_makespan * max(length - sight, 0.0)
+        cdef const Terms* terms = self.dates.terms(task)
+        if pressure > self.dates.per_makespan + 1e-300:
+            cost += self.dates.cost(task, row, self.now + length)
+        cost += pressure * max(self.now + length - terms.deadline, 0.0)
+        return self.waste[row] + self.manner.haste * cost / pressure
+
+    cdef inline double least_regret(self, Index task, double sight, double pressure) noexcept nogil:
+        cdef double least = INFINITY
+        cdef Gene row
+        for row in range(self.modes.first[task], self.modes.last[task] + 1):
+            least = min(least, self.regret_of(task, row, sight, pressure))
+        return least
+
+    cdef inline double urgency_of(self, Index task, double sight) noexcept nogil:
+        """Lower is more urgent."""
+        cdef const Terms* terms = self.dates.terms(task)
+        cdef double scale = self.manner.horizon * self.typical, calm = self.rush[task], slack
+        if self.dates.per_makespan:
+            calm -= 8 * self.chain[task] / (self.work_left + self.chain[task] + self.unit)
+        if terms.tardy or terms.late:
+            slack = terms.due - self.now - self.chain[task]
+            if slack >= 0:
+                calm += min(slack / scale, 2.0 if terms.flow else INFINITY)
+            elif not (terms.tardy or terms.flow) and self.is_lost(task):
+                calm += 1e6
+        if terms.deadline < INFINITY:
+            calm -= 64 * scale / (scale + max(terms.deadline - self.now - self.chain[task], 0.0))
+        return self.manner.urgency * self.unit * calm
+
+    cdef inline bint is_lost(self, Index task) noexcept nogil:
+        cdef Gene row
+        for row in range(self.modes.first[task], self.modes.last[task] + 1):
+            if self.now + self.dates.length[row] <= self.dates.terms(task).due:
+                return False
+        return True
+
+    cdef double survey(self) noexcept nogil:
+        """Note what is free and the mix that the remaining work needs. Return what idles."""
+        cdef const double* free = &self.agenda.free[self.agenda.segment_at(self.now), 0]
+        cdef const double* withheld = self.dates.calendar.withheld_at(self.now)
+        cdef double most = 1e-300, idle = 1e-9, mix
+        cdef Index r
+        for r in range(self.resources):
+            self.free[r], most = free[r] - withheld[r], max(most, self.load_left[r])
+            idle += self.worth[r] * self.free[r]
+        self.mix_worth = 0
+        for r in range(self.resources):
+            mix = max(self.load_left[r] / most * self.project.capacity[r], 1e-9)
+            self.per_mix[r] = 1 / mix
+            self.mix_worth += self.worth[r] * mix
+        for r in range(self.resources):
+            self.lag[r] = self.worth[r] * (self.load_left[r] / most - self.mix_worth)
+        return idle
+
+    cdef inline double misfit(self, const double* need, double length) noexcept nogil:
+        cdef double left = 0, usable = 1, lagging = 0, rest
+        cdef Index r
+        for r in range(self.resources):
+            rest, lagging = self.free[r] - need[r], lagging + self.lag[r] * need[r]
+            left, usable = left + self.worth[r] * rest, min(usable, rest * self.per_mix[r])
+        rest = max(left - usable * self.mix_worth, 0.0)
+        rest = self.manner.stranding * rest + self.manner.filling * left
+        return self.typical * rest - self.manner.balance * lagging * length
+
+    cdef bint start(self, Gene row) noexcept nogil:
+        """Start a row now, unless the calendar would cut it short."""
+        cdef Index task = self.modes.task_of[row], i = 0, link, later
+        cdef const int32_t* first = &self.project.first_link[1 - self.direction, task]
+        cdef Gap gap = self.agenda.first_gap(row, self.now, self.now)
+        cdef double finish = self.now + self.dates.length[row]
+        if gap.start > self.now:
+            self.held_until[row] = gap.start
+            return False
+        self.agenda.hold(row, gap)
+        self.agenda.start[task], self.agenda.finish[task] = self.now, finish
+        self.running.push(finish, row)
+        self.count_running(row, finish, 1)
+        self.work_left -= self.work[task]
+        self.work_ready -= self.work[task]
+        self.weight_ready -= self.pace_of(task)
+        for i in range(self.resources):
+            self.load_left[i] -= self.usual_load[task, i]
+        i = 0
+        while self.window[i] != task:
+            i += 1
+        self.shown -= 1
+        self.window[i] = self.window[self.shown]
+        for link in range(first[0], first[1]):
+            later = self.project.linked[1 - self.direction, link]
+            self.waiting_for[later] -= 1
+            if self.waiting_for[later] == 0:
+                self.coming.push(self.dates.after_links(
+                    later, self.direction, &self.agenda.finish[0], self.dates.terms(later).release
+                ), later)
+        return True
+
+    cdef inline void count_running(self, Gene row, double finish, double sign) noexcept nogil:
+        cdef double length = self.dates.length[row]
+        cdef double rate = sign * self.work[self.modes.task_of[row]] / length if length else 0
+        self.running_rate += rate
+        self.running_work += rate * finish
+
+    cdef inline double next_event(self) noexcept nogil:
+        return min(
+            self.running.least() if self.running.size else INFINITY,
+            self.coming.least() if self.coming.size else INFINITY,
+        )
+
+    cdef void advance(self) noexcept nogil:
+        """Go on to the next finish or arrival, or to a step of the calendar if tasks wait."""
+        cdef double later = self.next_event(), finish
+        cdef Index i
+        cdef Gene row
+        if later == INFINITY:
+            # Nothing runs, so each waiting row has a gap.
+            for i in range(self.shown):
+                for row in range(self.modes.first[self.window[i]], self.modes.last[self.window[i]] + 1):
+                    self.held_until[row] = self.agenda.first_gap(row, self.now, INFINITY).start
+                    later = min(later, self.held_until[row])
+            self.stuck = later <= self.now
+        elif self.shown:
+            later = min(later, self.dates.calendar.step_after(self.now))
+        self.now = later
+        while self.running.size and self.running.least() <= later:
+            finish = self.running.least()
+            self.count_running(<Gene>self.running.pop(), finish, -1)
