@@ -26,7 +26,7 @@ PATIENCE = (0.0, 1.0, 0.2, 4.0)
 # By how many tasks a mode's area counts, as a power of their number.
 THRIFT = (0.4, 0.7, 0.15, 1.0, 0.55, -0.2)
 MOST_ANNEALS = 4
-FEWEST_FOR_GREEDY = 500
+FEWEST_FOR_ONE_PASS, FEWEST_FOR_GREEDY = 100, 500
 MOVES_PER_TASK = 6000
 # An anneal cannot pause for a callback, so it stays within a few seconds' work.
 MOST_ANNEALING_WORK = 400_000_000
@@ -106,7 +106,15 @@ class DatedParts(ProjectParts):
             and len(dispatched) < rules
             and (not dispatched or meter.progress() < RULES_SHARE)
         ):
-            if meter.grant(1, 2 * engine.decoder.work):
+            if (
+                len(dispatched) == 1
+                and self.model.tasks >= FEWEST_FOR_ONE_PASS
+                and self.queues is None
+            ):
+                found: list[float] = []
+                self.greedy.add_next(engine, found, [])
+                dispatched += found or [np.inf]
+            elif meter.grant(1, 2 * engine.decoder.work):
                 dispatched.append(engine.adopt(self._dispatched(len(dispatched))))
             return not meter.spent()
         share = STARTS_SHARE - meter.progress()
@@ -122,10 +130,14 @@ class DatedParts(ProjectParts):
         return True
 
     def _add_for_many(self, engine: _core.Engine, scores: list[list[float]]) -> bool:
-        """Greedy passes take the place of both. A rule goes first if they could miss deadlines."""
-        ruled = self.model.timing.deadline.min() < np.inf
-        if ruled and not engine.population.size and engine.meter.grant(1, 2 * engine.decoder.work):
-            engine.adopt(self._dispatched(1))
+        """Greedy passes take the place of both, after one start that is quick to make."""
+        model = self.model
+        if not engine.population.size and engine.meter.grant(1, 2 * engine.decoder.work):
+            if model.timing.deadline.min() < np.inf:
+                engine.adopt(self._dispatched(1))
+            else:
+                rows = model.cheapest(model.loads.sum(axis=1))
+                engine.adopt(rows[model.timing.release.argsort(kind="stable")].astype(np.int32))
         return self.add_greedy_start(engine, scores, min(self.model.tasks / 3000, GREEDY_SHARE))
 
     @property

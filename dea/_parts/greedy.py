@@ -1,4 +1,4 @@
-"""Constructed starts for large projects: greedy passes, whose manner is tuned from one to the next."""
+"""Constructed starts for large projects: greedy passes, whose manner is tuned as they go."""
 
 from __future__ import annotations
 
@@ -13,24 +13,40 @@ from dea._model.dated import Dated
 
 FEWEST_TASKS = 250
 WEIGHING_ROUNDS = 60
-WEIGHED_TASKS = 2000
-# Where the tuning sets out. The kernel's `Manner` explains all but the last four.
+WEIGHED_TASKS = 2500
+# Where the tuning sets out. The kernel's `Manner` explains all but the last five.
 FOR_MAKESPAN = {
     "stranding": 0.3,
     "filling": 0.03,
-    "balance": 3.0,
+    "balance": 1.0,
     "urgency": 0.1,
     "haste": 0.3,
     "foresight": 0.01,
-    "patience": 4.0,
+    "patience": 2.5,
     "horizon": 2.0,
-    "window": 96.0,
-    "shuffle": 0.05,  # the part of the whole time by which priorities are blurred
-    "evenness": 0.2,  # the part of the worth that all resources share alike
+    "window": 160.0,
+    "bulk": 0.15,  # the urgency of a task that is wide even at its narrowest, and so hard to fit
+    "shuffle": 0.15,  # the part of the whole time by which priorities are blurred
+    "evenness": 0.1,  # the part of the worth that all resources share alike
     "backwards": 0.5,  # from 1 on, the pass runs from the end
 }
-FOR_SUMS = FOR_MAKESPAN | {"stranding": 0.05, "filling": 0.01, "balance": 0.1, "urgency": 0.5, "haste": 1.5, "window": 48.0}
+FOR_SUMS = FOR_MAKESPAN | {
+    "stranding": 0.5,
+    "balance": 0.1,
+    "urgency": 1.5,
+    "haste": 0.12,
+    "window": 64.0,
+}
 MOST_WINDOW = 512
+# The first passes multiply the settings that matter most by these. Later ones vary them by chance.
+PROBES: tuple[dict[str, float], ...] = (
+    {},
+    {"shuffle": 0.1, "backwards": 4},
+    {"window": 2.5},
+    {"haste": 5},
+    {"patience": 0.25},
+    {"stranding": 4, "filling": 4},
+)
 # Each factor by which the tuning varies a setting is up to e to this power.
 BOLDNESS = 1.6
 
@@ -60,9 +76,9 @@ class Greedy:
         """Add a start, and its fitness to `scores`. `settings` holds the best manner so far."""
         defaults = FOR_SUMS if self.pace.any() else FOR_MAKESPAN
         trial = np.array(settings if len(settings) == len(defaults) else [*defaults.values()])
-        if len(scores) == 1 and self.may_reverse and any(self.model.links.predecessors):
-            trial[-1] = 2
-        elif scores:
+        if len(scores) < len(PROBES):
+            trial *= [PROBES[len(scores)].get(name, 1) for name in defaults]
+        else:
             chance, size = np.asarray(engine.random.uniform(2 * len(trial))).reshape(2, -1)
             varied = (chance < 0.3) | (chance == chance.min())
             trial = np.clip(trial * np.exp(BOLDNESS * (2 * size - 1) * varied), 1e-4, 1e3)
@@ -74,6 +90,11 @@ class Greedy:
             settings[:] = trial.tolist()
         return True
 
+    def least_work(self) -> float:
+        """A lower bound on the makespan, with a margin for rounding."""
+        price = (self.model.loads * self._weights).sum(axis=1)
+        return float(self.model.least(price).sum()) * (1 - 1e-12)
+
     def _list(self, manner: dict[str, float], engine: _core.Engine) -> Genes | None:
         model, prices = self.model, self._prices(min(manner.pop("evenness"), 1))
         window = int(min(max(manner.pop("window"), 4), MOST_WINDOW))
@@ -81,7 +102,8 @@ class Greedy:
         chain = self._chains[backwards]
         # Tasks of like length have like needs, and the window must hold a mix.
         blur = manner.pop("shuffle") * np.asarray(engine.random.uniform(model.tasks))
-        priority, rush = -chain - blur * prices.work.sum(), np.zeros(model.tasks)
+        rush = -manner.pop("bulk") * self._bulk
+        priority = (rush / 100 - blur) * prices.work.sum() - chain
         if self.pace.any():
             light = np.maximum(self.pace, 1e-6 * self.pace.max())
             priority = rush = np.log((prices.work + 1e-6 * prices.work.mean() + 1e-300) / light)
@@ -94,6 +116,12 @@ class Greedy:
             return None
         rows, start = found
         return rows[(-start - model.length[rows] if backwards else start).argsort(kind="stable")]
+
+    @cached_property
+    def _bulk(self) -> Reals:
+        model = self.model
+        width = model.least((model.need / np.maximum(model.capacities, 1)).max(axis=1, initial=0))
+        return width / (width.mean() or 1)
 
     @cached_property
     def _chains(self) -> tuple[Reals, Reals]:
@@ -121,12 +149,15 @@ class Greedy:
     @cached_property
     def _weights(self) -> Reals:
         """The mix of resources under which the tasks' least work is most, as in the area bound."""
-        sample = self.model.only(np.arange(self.model.first[min(self.model.tasks, WEIGHED_TASKS)]))
-        loads, weights = sample.loads, np.ones(len(sample.capacities))
-        mean = weights / max(len(weights), 1)
-        for turn in range(WEIGHING_ROUNDS * (len(weights) > 1)):
-            weights /= weights.sum()
+        model, count = self.model, len(self.model.capacities)
+        rows = np.flatnonzero(model.task_of % -(-model.tasks // WEIGHED_TASKS) == 0)
+        task = np.append(0, np.diff(model.task_of[rows]) > 0).cumsum()
+        first, loads = np.flatnonzero(np.diff(task, prepend=-1)), self.loads[rows].T.copy()
+        weights = mean = np.ones(count) / max(count, 1)
+        for turn in range(WEIGHING_ROUNDS * (count > 1)):
             mean = mean + (weights - mean) * 4 / (turn + 4)
-            used = loads[sample.cheapest((loads * weights).sum(axis=1))].sum(axis=0)
+            price = (loads * weights[:, None]).sum(axis=0)
+            used = loads.compress(price == np.minimum.reduceat(price, first)[task], 1).sum(axis=1)
             weights = weights * np.maximum(used / (used.max() or 1), 0.3) ** 2
+            weights /= weights.sum()
         return mean

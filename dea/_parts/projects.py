@@ -11,9 +11,9 @@ from dea._base.arrays import Reals
 from dea._model.bounds import plain_bound, round_up
 from dea._model.budgets import judge_budgets, spare_parts
 from dea._model.causes import Cause, budgets_at_fault
+from dea._model.dated import undated
 from dea._model.project import Project
 from dea._model.stages import stage_bound
-from dea._model.dated import undated
 from dea._parts.greedy import FEWEST_TASKS, Greedy
 from dea._parts.parts import Parts
 from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy
@@ -66,7 +66,9 @@ class ProjectParts(Parts):
 
     @cached_property
     def least_makespan(self) -> float:
-        return max(self.relaxed[0], stage_bound(self.model))
+        # The relaxation gets few rounds on a large project, too few to weigh the resources well.
+        work = self.greedy.least_work() if self.model.tasks >= FEWEST_TASKS else 0.0
+        return max(self.relaxed[0], stage_bound(self.model), work)
 
     @cached_property
     def bound(self) -> float:
@@ -106,9 +108,15 @@ class ProjectParts(Parts):
             engine.adopt(rows[np.argsort(-chains, kind="stable")].astype(np.int32))
         return self.add_greedy_start(engine, scores, min(self.model.tasks / 2000, GREEDY_SHARE))
 
-    def add_greedy_start(self, engine: _core.Engine, scores: list[list[float]], share: float) -> bool:
+    def add_greedy_start(
+        self, engine: _core.Engine, scores: list[list[float]], share: float
+    ) -> bool:
         passes, settings = scores
         stalled = passes and len(passes) - passes.index(min(passes)) > MOST_IDLE_PASSES
-        if self.model.tasks < FEWEST_TASKS or stalled or (passes and engine.meter.progress() > share):
+        if (
+            self.model.tasks < FEWEST_TASKS
+            or stalled
+            or (passes and engine.meter.progress() > share)
+        ):
             return False
         return not engine.meter.spent() and self.greedy.add_next(engine, passes, settings)

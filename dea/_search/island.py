@@ -14,6 +14,8 @@ from dea._policy.paper import PaperPolicy
 from dea._policy.plan import Plan, Policy, Statistics
 
 STARTS_KEPT = 32
+# A round figure for checking and building the result, which comes out of the time limit.
+FINISHING_SECONDS_PER_TASK = 1e-5
 
 
 class Island:
@@ -21,7 +23,7 @@ class Island:
         self.parts, self.limits, self.index = parts, limits, index
         budget = limits.max_evaluations or MAX_EVALUATIONS
         work_limit = work_without_limits(parts.model.tasks) if limits.unset else MAX_EVALUATIONS
-        self.meter = parts.kernels.Meter(budget, work_limit, limits.time_limit or math.inf)
+        self.meter = parts.kernels.Meter(budget, work_limit, _search_time(parts, limits))
         self.engine = parts.engine(config, seed, index, self.meter)
         work = (self.engine.improver and self.engine.improver.work) or self.engine.decoder.work
         self.adaptive = parts.policy(config, work, work_limit)
@@ -122,3 +124,8 @@ class Island:
         rows = np.concatenate((rows, [now]))
         # Of rows at one count of evaluations, the last stands.
         return rows.take([*(rows[:-1, 0] < rows[1:, 0]).nonzero()[0].tolist(), -1], axis=0)
+
+
+def _search_time(parts: Parts, limits: Limits) -> float:
+    limit = limits.time_limit or math.inf
+    return max(limit - FINISHING_SECONDS_PER_TASK * parts.model.tasks, limit / 2)

@@ -104,7 +104,7 @@ class Search:
         shares = limits.less(given.evaluations if given else 0).shared_by(islands)
         members = [Island(self._parts, config, own, seed, i) for i, own in enumerate(shares)]
         self._team = Team(members, config, workers, limits.time_limit, self._clock)
-        self._best: tuple[float, dict[str, Any]] = math.nan, {}
+        self._best: tuple[object, dict[str, Any]] = None, {}
 
     @property
     def done(self) -> bool:
@@ -176,7 +176,7 @@ class Search:
         best = min(engines, key=attrgetter("best_fitness"), default=None)
         given, score = self._given, math.inf if best is None else best.best_fitness
         # A callback asks often, and checking a long schedule takes time.
-        if score == self._best[0]:
+        if (score, best) == self._best[0]:
             return self._best[1]
         outcome = self._outcome()
         if self._obstacle is not None:
@@ -194,7 +194,7 @@ class Search:
                     own[None].copy() for own in (schedule.start, schedule.finish, schedule.mode)
                 )
                 found["objective"] = float(scores_by(self._objective, *arrays)[0])
-        self._best = score, found
+        self._best = (score, best), found
         return found
 
     def _outcome(self) -> Outcome:

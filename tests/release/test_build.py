@@ -63,7 +63,12 @@ def flags_on(monkeypatch):
         (UNIVERSAL, "", "unix", "-DDEA_AVX2 -Xarch_x86_64 -mavx2 -Xarch_x86_64 -mbmi2"),
         (UNIVERSAL, "-arch x86_64", "unix", "-DDEA_AVX2 -mavx2 -mbmi2"),
         (UNIVERSAL, "-arch arm64", "unix", None),
-        ("macosx-11.0-arm64", "-arch arm64 -arch x86_64", "unix", "-Xarch_x86_64 -mavx2 -Xarch_x86_64 -mbmi2"),
+        (
+            "macosx-11.0-arm64",
+            "-arch arm64 -arch x86_64",
+            "unix",
+            "-Xarch_x86_64 -mavx2 -Xarch_x86_64 -mbmi2",
+        ),
         ("mingw_x86_64_ucrt_llvm", "", "mingw32", "-DDEA_AVX2 -mavx2 -mbmi2"),
         ("win-amd64", "", "msvc", "/DDEA_AVX2 /arch:AVX2"),
         ("win-arm64", "", "msvc", None),

@@ -3,6 +3,13 @@
 # Whenever something ends, it starts the task and mode of least regret among the first
 # ready ones, until none fits or waiting is better. Regret is in units of time for which
 # the whole system works: what a mode wastes, what it strands, and how urgent others are.
+#
+# Takes Heap (common/heap), Meter (common/meter), Modes (common/modes), Agenda,
+#   Gap (dated/agenda), Dates, Terms (dated/dates), Project (projects/project),
+#   lacks (projects/segments).
+
+cdef double BULKY = 1  # the rush from which a task reserves its gap
+
 
 cdef struct Manner:
     double stranding  # for how many typical tasks' work a resource that is out of the mix idles
@@ -25,6 +32,7 @@ cdef class GreedyPass:
     cdef Agenda agenda
     cdef Manner manner
     cdef int direction
+    cdef bint for_sums
     cdef bint stuck  # by rounding at the edge of a step; the pass then gives up
     cdef Heap coming, queued, running  # by ready time, by priority, and by finish
     cdef int32_t[::1] waiting_for, window
@@ -33,8 +41,8 @@ cdef class GreedyPass:
     cdef const double[::1] waste, work  # by row, and each task's least
     cdef const double[:, ::1] usual_load  # by task
     cdef double[::1] worth, load_left, per_mix, lag, free  # by resource
-    cdef double[::1] held_until  # by row: the calendar blocks it before then
-    cdef double now, unit, typical, mix_worth
+    cdef double[::1] held_until  # by row: it cannot start before then
+    cdef double now, reserved_for, unit, typical, mix_worth
     cdef double work_left, work_ready, running_rate, running_work, weight_ready
 
     def __init__(self, Dates dates, prices, Manner manner, int direction, Index window):
@@ -44,9 +52,12 @@ cdef class GreedyPass:
         self.waiting_for = np.diff(self.project.first_link[direction])
         self.window, self.resources = buffer(window, np.int32), self.project.resources
         self.waste, self.work, self.usual_load = prices.waste, prices.work, prices.usual_load
-        self.worth, self.load_left, self.per_mix, self.lag, self.free = buffer((5, self.agenda.width))
+        self.worth, self.load_left, self.per_mix, self.lag, self.free = buffer(
+            (5, self.agenda.width)
+        )
         np.asarray(self.worth)[:self.resources] = prices.worth
         np.asarray(self.load_left)[:self.resources] = prices.usual_load.sum(axis=0)
+        self.for_sums = np.asarray(dates.by_task)[:, 3:].any() or np.any(dates.charge)
         self.held_until = buffer(self.modes.rows)
         self.work_left, self.typical = prices.work.sum(), prices.typical
         self.unit = self.work_left / self.modes.tasks
@@ -67,11 +78,13 @@ cdef class GreedyPass:
                     self.coming.push(self.dates.terms(task).release, task)
             while placed < self.modes.tasks and not (meter.spent() or self.stuck):
                 self.admit()
-                row = self.choose()
+                row = self.bulky() if self.reserved_for <= self.now else -1
+                row = self.choose() if row < 0 else row
                 meter.add_work(self.shown * self.modes.rows // self.modes.tasks // 4 + 8)
                 if row < 0:
                     self.advance()
-                elif self.start(row):
+                else:
+                    self.start(row)
                     row_of[self.modes.task_of[row]] = row
                     placed += 1
         if placed == self.modes.tasks:
@@ -92,7 +105,9 @@ cdef class GreedyPass:
         while arrived and self.queued.size:
             last = 0
             for i in range(1, self.shown):
-                last = i if self.priority[self.window[i]] > self.priority[self.window[last]] else last
+                last = (
+                    i if self.priority[self.window[i]] > self.priority[self.window[last]] else last
+                )
             task = self.window[last]
             if self.priority[task] <= self.queued.least():
                 break
@@ -103,11 +118,33 @@ cdef class GreedyPass:
         cdef const Terms* terms = self.dates.terms(task)
         return terms.flow + terms.tardy + terms.late / self.typical
 
+    cdef Gene bulky(self) noexcept nogil:
+        """A row so wide that it must reserve its gap, since none would open by chance; or -1."""
+        cdef Index widest = -1, i
+        cdef double rush = -BULKY
+        cdef Gene row
+        for i in range(0 if self.for_sums else self.shown):
+            if self.rush[self.window[i]] < rush:
+                widest, rush = self.window[i], self.rush[self.window[i]]
+        if widest >= 0:
+            for row in range(self.modes.first[widest], self.modes.last[widest] + 1):
+                if self.waste[row] <= 0:
+                    return row
+        return -1
+
+    cdef inline bint fits(self, Gene row) noexcept nogil:
+        """Whether neither the calendar nor a reservation would cut it short."""
+        if self.dates.calendar.steps > 1 or self.reserved_for > self.now:
+            self.held_until[row] = self.agenda.first_gap(row, self.now, self.now).start
+        return self.held_until[row] <= self.now
+
     cdef Gene choose(self) noexcept nogil:
         """The row to start now, or -1."""
         cdef double idle = self.survey(), wait = self.next_event() - self.now
-        cdef double sight = self.work_ready + max(self.running_work - self.running_rate * self.now, 0.0)
-        cdef double pressure = self.dates.per_makespan + max(self.weight_ready, 0.0) + 1e-300
+        cdef double sight = self.work_ready + max(
+            self.running_work - self.running_rate * self.now, 0.0
+        )
+        cdef double pressure = self.dates.per_makespan + max(self.weight_ready, 0.0) or 1
         cdef double least = INFINITY, bearable = self.manner.patience * idle * wait
         cdef double regret, own, base, urgency = 0
         cdef const double* need
@@ -118,22 +155,28 @@ cdef class GreedyPass:
             task, base = self.window[i], INFINITY
             for row in range(self.modes.first[task], self.modes.last[task] + 1):
                 need = &self.project.need[row, 0]
-                if lacks(&self.free[0], need, self.project.vectors) or self.held_until[row] > self.now:
+                if lacks(
+                    &self.free[0], need, self.project.vectors
+                ) or self.held_until[row] > self.now:
                     continue
                 if base == INFINITY:
                     base = self.least_regret(task, sight, pressure)
                     urgency = self.urgency_of(task, sight)
                 own = self.regret_of(task, row, sight, pressure) - base
-                if own <= bearable or wait == INFINITY:
-                    regret = own + urgency + self.misfit(need, self.dates.length[row])
-                    if regret < least:
+                if own + urgency < least and (own <= bearable or wait == INFINITY):
+                    regret = own + urgency + self.stranded_by(need)
+                    if regret < least and self.fits(row):
                         best, least = row, regret
         return best
 
-    cdef inline double regret_of(self, Index task, Gene row, double sight, double pressure) noexcept nogil:
-        cdef double length = self.dates.length[row], cost = self.dates.per_makespan * max(length - sight, 0.0)
+    cdef inline double regret_of(
+        self, Index task, Gene row, double sight, double pressure
+    ) noexcept nogil:
+        cdef double length = (
+            self.dates.length[row], cost = self.dates.per_makespan * max(length - sight, 0.0)
+        )
         cdef const Terms* terms = self.dates.terms(task)
-        if pressure > self.dates.per_makespan + 1e-300:
+        if self.for_sums:
             cost += self.dates.cost(task, row, self.now + length)
         cost += pressure * max(self.now + length - terms.deadline, 0.0)
         return self.waste[row] + self.manner.haste * cost / pressure
@@ -149,6 +192,10 @@ cdef class GreedyPass:
         """Lower is more urgent."""
         cdef const Terms* terms = self.dates.terms(task)
         cdef double scale = self.manner.horizon * self.typical, calm = self.rush[task], slack
+        cdef double lagging = 0
+        cdef Index r
+        for r in range(self.resources):
+            lagging += self.lag[r] * self.usual_load[task, r]
         if self.dates.per_makespan:
             calm -= 8 * self.chain[task] / (self.work_left + self.chain[task] + self.unit)
         if terms.tardy or terms.late:
@@ -159,7 +206,7 @@ cdef class GreedyPass:
                 calm += 1e6
         if terms.deadline < INFINITY:
             calm -= 64 * scale / (scale + max(terms.deadline - self.now - self.chain[task], 0.0))
-        return self.manner.urgency * self.unit * calm
+        return self.unit * (self.manner.urgency * calm - lagging / (self.work[task] or 1))
 
     cdef inline bint is_lost(self, Index task) noexcept nogil:
         cdef Gene row
@@ -183,30 +230,27 @@ cdef class GreedyPass:
             self.per_mix[r] = 1 / mix
             self.mix_worth += self.worth[r] * mix
         for r in range(self.resources):
-            self.lag[r] = self.worth[r] * (self.load_left[r] / most - self.mix_worth)
+            self.lag[r] = self.load_left[r] / most - self.mix_worth
+            self.lag[r] *= self.manner.balance * self.worth[r] * self.project.capacity[r]
         return idle
 
-    cdef inline double misfit(self, const double* need, double length) noexcept nogil:
-        cdef double left = 0, usable = 1, lagging = 0, rest
+    cdef inline double stranded_by(self, const double* need) noexcept nogil:
+        cdef double left = 0, usable = 1, rest
         cdef Index r
         for r in range(self.resources):
-            rest, lagging = self.free[r] - need[r], lagging + self.lag[r] * need[r]
+            rest = self.free[r] - need[r]
             left, usable = left + self.worth[r] * rest, min(usable, rest * self.per_mix[r])
         rest = max(left - usable * self.mix_worth, 0.0)
-        rest = self.manner.stranding * rest + self.manner.filling * left
-        return self.typical * rest - self.manner.balance * lagging * length
+        return self.typical * (self.manner.stranding * rest + self.manner.filling * left)
 
-    cdef bint start(self, Gene row) noexcept nogil:
-        """Start a row now, unless the calendar would cut it short."""
+    cdef void start(self, Gene row) noexcept nogil:
         cdef Index task = self.modes.task_of[row], i = 0, link, later
         cdef const int32_t* first = &self.project.first_link[1 - self.direction, task]
-        cdef Gap gap = self.agenda.first_gap(row, self.now, self.now)
-        cdef double finish = self.now + self.dates.length[row]
-        if gap.start > self.now:
-            self.held_until[row] = gap.start
-            return False
+        cdef Gap gap = self.agenda.first_gap(row, self.now, INFINITY)
+        cdef double finish = gap.start + self.dates.length[row]
+        self.reserved_for = max(self.reserved_for, gap.start)
         self.agenda.hold(row, gap)
-        self.agenda.start[task], self.agenda.finish[task] = self.now, finish
+        self.agenda.start[task], self.agenda.finish[task] = gap.start, finish
         self.running.push(finish, row)
         self.count_running(row, finish, 1)
         self.work_left -= self.work[task]
@@ -226,7 +270,6 @@ cdef class GreedyPass:
                 self.coming.push(self.dates.after_links(
                     later, self.direction, &self.agenda.finish[0], self.dates.terms(later).release
                 ), later)
-        return True
 
     cdef inline void count_running(self, Gene row, double finish, double sign) noexcept nogil:
         cdef double length = self.dates.length[row]
@@ -248,7 +291,9 @@ cdef class GreedyPass:
         if later == INFINITY:
             # Nothing runs, so each waiting row has a gap.
             for i in range(self.shown):
-                for row in range(self.modes.first[self.window[i]], self.modes.last[self.window[i]] + 1):
+                for row in range(
+                    self.modes.first[self.window[i]], self.modes.last[self.window[i]] + 1
+                ):
                     self.held_until[row] = self.agenda.first_gap(row, self.now, INFINITY).start
                     later = min(later, self.held_until[row])
             self.stuck = later <= self.now
