@@ -172,9 +172,8 @@ cdef class GreedyPass:
     cdef inline double regret_of(
         self, Index task, Gene row, double sight, double pressure
     ) noexcept nogil:
-        cdef double length = (
-            self.dates.length[row], cost = self.dates.per_makespan * max(length - sight, 0.0)
-        )
+        cdef double length = self.dates.length[row]
+        cdef double cost = self.dates.per_makespan * max(length - sight, 0.0)
         cdef const Terms* terms = self.dates.terms(task)
         if self.for_sums:
             cost += self.dates.cost(task, row, self.now + length)
