@@ -33,7 +33,8 @@ cdef class GreedyPass:
     cdef Manner manner
     cdef int direction
     cdef bint for_sums
-    cdef bint stuck  # by rounding at the edge of a step; the pass then gives up
+    # The pass gives up if a calendar's steps are far finer than its tasks, or rounding halts time.
+    cdef int64_t advances_left
     cdef Heap coming, queued, running  # by ready time, by priority, and by finish
     cdef int32_t[::1] waiting_for, window
     cdef Index shown, resources
@@ -60,6 +61,7 @@ cdef class GreedyPass:
         self.for_sums = np.asarray(dates.by_task)[:, 3:].any() or np.any(dates.charge)
         self.held_until = buffer(self.modes.rows)
         self.work_left, self.typical = prices.work.sum(), prices.typical
+        self.advances_left = 100_000 + 20 * self.modes.tasks
         self.unit = self.work_left / self.modes.tasks
 
     def run(self, priority, chain, rush, Meter meter):
@@ -76,7 +78,7 @@ cdef class GreedyPass:
             for task in range(self.modes.tasks):
                 if self.waiting_for[task] == 0:
                     self.coming.push(self.dates.terms(task).release, task)
-            while placed < self.modes.tasks and not (meter.spent() or self.stuck):
+            while placed < self.modes.tasks and self.advances_left > 0 and not meter.spent():
                 self.admit()
                 row = self.bulky() if self.reserved_for <= self.now else -1
                 row = self.choose() if row < 0 else row
@@ -105,9 +107,8 @@ cdef class GreedyPass:
         while arrived and self.queued.size:
             last = 0
             for i in range(1, self.shown):
-                last = (
-                    i if self.priority[self.window[i]] > self.priority[self.window[last]] else last
-                )
+                if self.priority[self.window[i]] > self.priority[self.window[last]]:
+                    last = i
             task = self.window[last]
             if self.priority[task] <= self.queued.least():
                 break
@@ -295,10 +296,10 @@ cdef class GreedyPass:
                 ):
                     self.held_until[row] = self.agenda.first_gap(row, self.now, INFINITY).start
                     later = min(later, self.held_until[row])
-            self.stuck = later <= self.now
+            self.advances_left *= later > self.now
         elif self.shown:
             later = min(later, self.dates.calendar.step_after(self.now))
-        self.now = later
+        self.now, self.advances_left = later, self.advances_left - 1
         while self.running.size and self.running.least() <= later:
             finish = self.running.least()
             self.count_running(<Gene>self.running.pop(), finish, -1)
