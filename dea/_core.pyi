@@ -45,6 +45,7 @@ class Kernels:
     Stations: type[Stations]
     SweepAnnealer: type[SweepAnnealer]
     Thrift: type[Thrift]
+    SplicingVariation: type[Variation]
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
@@ -94,6 +95,7 @@ class Modes:
 class Population:
     size: int
     trials_win_ties: bool
+    spacing: float
     def members(self) -> tuple[Genes, Reals, Reals]: ...
     def restore(self, lists: Genes, late_starts: Reals, fitness: Reals) -> None: ...
     def shrink(self, size: int) -> None: ...

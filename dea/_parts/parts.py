@@ -24,6 +24,7 @@ class Parts(ABC):
     def __init__(self, model: Model) -> None:
         self.model, self.kernels = model, compiled.kernels()
         self.modes = self.kernels.Modes(model)
+        self.has_modes = len(model.duration) > model.tasks
         # As many candidates at a time as the cache holds.
         self.width = 32 if model.tasks <= 256 else 8
 
@@ -57,6 +58,8 @@ class Parts(ABC):
         rates = self.policy.crossover_rates(config, self.model.tasks)
         narrow = kernels.suits_narrow_genes(self.modes, config.scale, *rates)
         variation = kernels.NarrowVariation if narrow else kernels.Variation
+        if self.policy.splices(config, self.model.tasks, self.has_modes):
+            variation = kernels.SplicingVariation
         engine = kernels.Engine(
             variation(self.modes, self.width, config.scale, *rates),
             decoder,

@@ -26,7 +26,7 @@ class Island:
         self.meter = parts.kernels.Meter(budget, work_limit, _search_time(parts, limits))
         self.engine = parts.engine(config, seed, index, self.meter)
         work = (self.engine.improver and self.engine.improver.work) or self.engine.decoder.work
-        self.adaptive = parts.policy(config, work, work_limit)
+        self.adaptive = parts.policy(config, work, work_limit, parts.has_modes)
         self.policy: Policy = self.adaptive
         if config.policy is not None:
             self.policy = config.policy
@@ -95,6 +95,7 @@ class Island:
         if (improver := self.engine.improver) is not None:
             effort = self.adaptive.effort(statistics, self.size, self.parts.bound)
             improver.steps, improver.temperature = effort
+            self.engine.population.spacing = self.adaptive.spacing(statistics, self.size)
             self.retune_at = self.meter.used + self.adaptive.span(statistics)
 
     def statistics(self) -> Statistics:

@@ -109,6 +109,7 @@ def test_justification_never_lengthens_or_breaks_a_schedule(kernels, seed):
         by_task = project.task_of[rows].argsort()
         schedule = dea.Schedule(batch.start.base[by_task, 0], project.source_mode[rows[by_task]])
         assert dea.check(problem, schedule) == batch.fitness[0] <= before
+        assert (np.diff(batch.start.base[:, 0]) >= 0).all()
     assert meter.used > 200
 
 
@@ -201,6 +202,22 @@ def test_paths_and_workers_agree(monkeypatch):
     first = dea.solve(problem, seed=1, max_evaluations=20_000, config=config)
     monkeypatch.setenv("DEA_VECTOR_PATH", "portable")
     assert first == dea.solve(problem, seed=1, max_evaluations=20_000, config=config, workers=2)
+
+
+@pytest.mark.parametrize(("spacing", "kept"), [(0, [1, 2, 3]), (1, [1, 3, 5]), (99, [1, 2, 3])])
+def test_selection_keeps_members_apart_while_it_can(kernels, spacing, kept):
+    project = project_of(spec_of(random_project(0, 25, budgets=0)))
+    modes, lists = kernels.Modes(project), random_lists(project, 4, 0)
+    population, batch = kernels.Population(modes), kernels.Batch(modes, 2)
+    population.restore(lists[:3], np.zeros((3, 13)), np.array([1.0, 3.0, 6.0]))
+    population.spacing = spacing
+    # The better trial is a copy of the best member.
+    batch.load(lists[[0, 3]])
+    batch.fitness.base[:2] = 2, 5
+    population.open_generation()
+    population.enter(batch)
+    population.select(batch)
+    assert sorted(population.members()[2]) == kept
 
 
 def test_more_tasks_than_the_decoder_looks_back():

@@ -46,6 +46,8 @@ cdef class Population:
     cdef readonly bint narrow
     cdef readonly Index size
     cdef public bint trials_win_ties
+    # How far apart selection keeps members, in places for each task. Only for wide genomes.
+    cdef public double spacing
     cdef Index room
     cdef Index pool  # members and trials
     cdef Index stored  # of those; the rest are still in the batch, in its `marked` lanes
@@ -110,6 +112,9 @@ cdef class Population:
             batch.fitness[0] = fitness[member]
             self.put(member, batch, 0)
 
+    cdef inline bint keeps_apart(self) noexcept nogil:
+        return self.spacing > 0 and not self.narrow
+
     cpdef void open_generation(self) noexcept nogil:
         cdef const double* fitness = &self.fitness[0]
         cdef double worst = fitness[0], other = fitness[0]
@@ -118,6 +123,8 @@ cdef class Population:
             worst, other = max(worst, fitness[member]), max(other, fitness[member + 1])
         worst = max(worst, other, fitness[self.size - 1])
         self.entry = nextafter(worst, INFINITY) if self.trials_win_ties else worst
+        if self.keeps_apart():
+            self.entry = INFINITY
         self.pool = self.stored = self.size
 
     cpdef void enter(self, Batch batch) noexcept nogil:
@@ -140,13 +147,60 @@ cdef class Population:
         self.stored = self.pool
 
     cpdef void select(self, Batch batch) noexcept nogil:
-        """Keep the best `size` of members and trials."""
-        cdef Index count = self.swap_in_best(self.size, self.pool), i
+        """Keep the best `size` of members and trials, as far as `spacing` allows."""
+        cdef Index count, i
         cdef const int32_t* risen = <int32_t*>&self.scratch[0, 0]
         cdef const int32_t* places = <int32_t*>&self.scratch[1, 0]
+        if self.keeps_apart():
+            self.store(batch)
+            self.select_apart()
+            return
+        count = self.swap_in_best(self.size, self.pool)
         for i in range(count):
             if risen[i] >= self.stored:
                 self.encode(batch, batch.marked[risen[i] - self.stored], self.slots[places[i]])
+
+    cdef void select_apart(self) noexcept nogil:
+        """Keep the best that are not near a better one kept. The others fill what is left."""
+        cdef double least = self.spacing * self.modes.tasks
+        cdef Index kept = 0, i, other
+        self.sort_pool()
+        for i in range(self.pool):
+            other = kept - 1
+            while other >= 0 and self.distance(self.slots[i], self.slots[other]) >= least:
+                other -= 1
+            if other < 0:
+                self.move_up(i, kept)
+                kept += 1
+                if kept == self.size:
+                    break
+
+    cdef void sort_pool(self) noexcept nogil:
+        """Best first. A trial wins a tie."""
+        cdef Index i, place
+        for i in range(1, self.pool):
+            place = i
+            while place and self.fitness[place - 1] >= self.fitness[i]:
+                if i < self.size and self.fitness[place - 1] == self.fitness[i]:
+                    break
+                place -= 1
+            self.move_up(i, place)
+
+    cdef inline void move_up(self, Index source, Index place) noexcept nogil:
+        cdef double fitness = self.fitness[source]
+        cdef int32_t slot = self.slots[source]
+        memmove(&self.fitness[place + 1], &self.fitness[place], (source - place) * sizeof(double))
+        memmove(&self.slots[place + 1], &self.slots[place], (source - place) * sizeof(int32_t))
+        self.fitness[place], self.slots[place] = fitness, slot
+
+    cdef inline Index distance(self, Index slot, Index other_slot) noexcept nogil:
+        cdef const Gene* one = &self.genomes[slot, 0, 0]
+        cdef const Gene* other = &self.genomes[other_slot, 0, 0]
+        cdef Index task
+        cdef int32_t places = 0
+        for task in range(self.modes.tasks):
+            places += max(one[task] - other[task], other[task] - one[task])
+        return places
 
     cpdef void shrink(self, Index size) noexcept nogil:
         if 0 < size < self.size:

@@ -3,8 +3,8 @@
 # What is free is kept in a grid of bytes where the project fits one, and else in
 # linked segments. Both give the same schedule.
 #
-# Takes first_run, hold_run (projects/grid), Moment, Project, latest_finish (projects/project),
-#   Profile, first_gap, hold_from (projects/segments).
+# Takes first_run, hold_run (projects/grid), FORWARD, Moment, Project,
+#   latest_finish (projects/project), Profile, first_gap, hold_from (projects/segments).
 
 cdef enum:
     # No task starts before the one this far ahead of it, or long lists would take quadratic time.
@@ -26,6 +26,7 @@ cdef class Timetable:
     cdef Moment[::1] finish  # by task, and then 0 for the padding of links
     cdef Index events
     cdef int32_t[::1] ending  # by event
+    cdef int32_t[::1] event_at  # by position
 
     def __init__(self, Project project):
         cdef Index tasks = project.modes.tasks
@@ -42,7 +43,7 @@ cdef class Timetable:
             self.ends = buffer(tasks + 1, np.int64)
             self.free = buffer((tasks + 1, project.vectors * REAL_LANES))
             self.events = tasks + 1
-        self.ending = buffer(self.events, np.int32)
+        self.ending, self.event_at = buffer(self.events, np.int32), buffer(tasks, np.int32)
 
     cdef inline Index event(self, Moment moment) noexcept nogil:
         """A number below `events` for a start or finish, the same for all at one time."""
@@ -167,21 +168,53 @@ cdef class Timetable:
         self.clear(direction)
         self.extend(rows, self.project.modes.tasks, NULL, 0)
 
-    cdef void sort_by_finish(self, const Gene* rows, int32_t* positions) noexcept nogil:
-        """List the positions by finish time, and in a tie as they stand."""
+    cdef void recall(self, const Gene* rows, const double* starts, Index pitch) noexcept nogil:
+        """Take back a decoded list's schedule, but only so far that it can be mirrored."""
         cdef const Gene* task_of = &self.project.modes.task_of[0]
+        cdef const Moment* spans = &self.project.span[0]
+        cdef Moment* finishes = &self.finish[0]
+        cdef double rate = 1 / self.project.tick
+        cdef int bits = self.project.segment_bits
+        cdef Moment finish, makespan = 0
+        cdef Index position
+        if not (self.project.planes and self.project.whole_ticks):
+            self.schedule(rows, FORWARD)
+            return
+        self.clear(FORWARD)
+        for position in range(self.project.modes.tasks):
+            finish = <Moment>(starts[position * pitch] * rate + 0.5) << bits
+            finish += spans[rows[position]]
+            finishes[task_of[rows[position]]], makespan = finish, max(makespan, finish)
+        self.placed, self.makespan = self.project.modes.tasks, makespan
+
+    cdef void sort_by_finish(self, const Gene* rows, int32_t* positions) noexcept nogil:
+        cdef const Gene* task_of = &self.project.modes.task_of[0]
+        cdef Index position
+        for position in range(self.placed):
+            self.event_at[position] = self.event(self.finish[task_of[rows[position]]])
+        self.sort_by_event(positions)
+
+    cdef void sort_by_start(self, int32_t* positions) noexcept nogil:
+        cdef Index position
+        for position in range(self.placed):
+            self.event_at[position] = self.event(self.start[position])
+        self.sort_by_event(positions)
+
+    cdef void sort_by_event(self, int32_t* positions) noexcept nogil:
+        """List the positions by the time of their events, and in a tie as they stand."""
+        cdef const int32_t* event_at = &self.event_at[0]
         cdef int32_t* ending = &self.ending[0]
         cdef Index events = self.event(self.makespan) + 1 if self.project.planes else self.segments
         cdef Index position, event = 0, _
         cdef int32_t earlier = 0
         memset(ending, 0, events * sizeof(int32_t))
         for position in range(self.placed):
-            ending[self.event(self.finish[task_of[rows[position]]])] += 1
+            ending[event_at[position]] += 1
         for _ in range(events):
             ending[event], earlier = earlier, earlier + ending[event]
             event = event + 1 if self.project.planes else self.event(self.ends[event])
         for position in range(self.placed):
-            event = self.event(self.finish[task_of[rows[position]]])
+            event = event_at[position]
             positions[ending[event]] = <int32_t>position
             ending[event] += 1
 

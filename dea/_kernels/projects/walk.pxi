@@ -2,7 +2,7 @@
 #
 # Takes Batch, OVER_BUDGET (common/batch), Improver (common/improver), Meter (common/meter),
 #   Random, scaled_below (common/random), ProjectMoves (projects/moves), FORWARD, Moment,
-#   Project (projects/project), SerialDecoder (projects/serial_decoder),
+#   Project (projects/project), SerialDecoder (projects/serial_decoder), LOOK_BACK,
 #   Timetable (projects/timetable).
 
 cdef enum:
@@ -29,12 +29,15 @@ cdef class ProjectWalk(Improver):
     cdef Moment best_makespan, target
     cdef double overshoot
     cdef Index steps_left
+    cdef int32_t[::1] by_start
+    cdef double[::1] starts
 
     def __init__(self, SerialDecoder decoder, price):
         self.tasks, self.project, self.decoder = decoder.modes.tasks, decoder.project, decoder
         self.moves = ProjectMoves(self.project, price)
         self.current, self.prefix, self.trial = [Timetable(self.project) for _ in range(3)]
         self.best, self.tail = buffer(self.tasks, np.int32), buffer(self.tasks, np.int64)
+        self.by_start, self.starts = buffer(self.tasks, np.int32), buffer(self.tasks)
 
     cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
         cdef Index lane, position
@@ -44,18 +47,32 @@ cdef class ProjectWalk(Improver):
                 continue
             for position in range(self.tasks):
                 self.moves.rows[position] = self.best[position] = batch.lists[position, lane]
+            self.current.recall(&self.best[0], &batch.start[0, lane], batch.start.shape[1])
             self.walk(random, meter)
             self.decoder.write(&self.best[0], batch, lane)
+            # In a longer list, another order might give another schedule.
+            if self.tasks <= LOOK_BACK:
+                self.sort_by_start(batch, lane)
             if batch.fitness[lane] <= self.good_enough:
                 break
 
+    cdef void sort_by_start(self, Batch batch, Index lane) noexcept nogil:
+        """Reorder the list just written. Its schedule stays, and like schedules get like lists."""
+        cdef Index position
+        self.decoder.timetable.sort_by_start(&self.by_start[0])
+        for position in range(self.tasks):
+            self.starts[position] = batch.start[position, lane]
+        for position in range(self.tasks):
+            batch.lists[position, lane] = self.best[self.by_start[position]]
+            batch.start[position, lane] = self.starts[self.by_start[position]]
+
     cdef void walk(self, Random random, Meter meter) noexcept nogil:
         self.moves.ledger.open(&self.best[0])
-        self.current.schedule(&self.best[0], FORWARD)
         self.best_makespan, self.steps_left = self.current.makespan, self.steps
         while self.project.time_of(self.best_makespan) > self.good_enough and self.step(meter):
             self.justify()
-            self.sweep(random, meter)
+            if self.steps_left > 0:
+                self.sweep(random, meter)
             if self.current.makespan == self.best_makespan:
                 self.keep()
 
@@ -69,12 +86,15 @@ cdef class ProjectWalk(Improver):
         cdef Gene* mirrored = &self.moves.proposal[0]
         self.current.mirror(&self.moves.rows[0], mirrored)
         self.current.schedule(mirrored, direction)
-        self.project.find_tails(mirrored, direction, &self.tail[0])
+        self.accept(0)
+
+    cdef void aim(self) noexcept nogil:
+        """Set the earlier end that a sweep minds."""
+        self.project.find_tails(&self.moves.rows[0], self.current.direction, &self.tail[0])
         self.target = self.current.makespan - <Moment>(EARLIER * self.current.makespan)
         # In whole ticks, so that the numbers of segments do not count.
         self.target = (self.target + self.current.segment_mask) & ~self.current.segment_mask
         self.overshoot = self.overshoot_of(self.current)
-        self.accept(0)
 
     cdef void sweep(self, Random random, Meter meter) noexcept nogil:
         """Try moves from the front of the list to its back."""
@@ -83,6 +103,7 @@ cdef class ProjectWalk(Improver):
         cdef uint64_t bits
         cdef double leeway
         cdef bint moved
+        self.aim()
         self.prefix.clear(self.current.direction)
         while position < self.tasks and self.steps_left > 0 and not meter.spent():
             self.prefix.extend(&self.moves.rows[0], position, NULL, 0)
