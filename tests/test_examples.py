@@ -25,7 +25,9 @@ def test_training_jobs_keep_the_evening_cap(cli):
         *("--calendar", ROOT / "examples" / "power-cap.csv", "--seed", 1, "--json"),
         *("--evaluations", 5000),
     )
-    assert (status, errors) == (0, "")
+    assert status == 0
+    [summary] = errors.splitlines()
+    assert summary.startswith("dea: read 14 tasks")
     watts = {"h100": (700, 450), "a100": (400, 250)}
     running = [row for row in json.loads(output)["schedule"] if row["start"] <= 18 < row["finish"]]
     used = sum(watts[row["machine_name"][:4]][(row["mode"] - 1) % 2] for row in running)
