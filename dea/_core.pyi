@@ -6,6 +6,7 @@ from typing import Literal, type_check_only
 from numpy.typing import ArrayLike
 
 from dea._base.arrays import Genes, Integers, Reals
+from dea._model.coarse import Coarse
 from dea._model.dated import Dated
 from dea._model.model import Model
 from dea._model.project import Project as ProjectModel
@@ -42,10 +43,11 @@ class Kernels:
     Repair: type[Repair]
     SerialDecoder: type[SerialDecoder]
     ShareTable: type[ShareTable]
+    SplicingVariation: type[Variation]
+    Squeeze: type[Squeeze]
     Stations: type[Stations]
     SweepAnnealer: type[SweepAnnealer]
     Thrift: type[Thrift]
-    SplicingVariation: type[Variation]
     Variation: type[Variation]
     VectorDecoder: type[VectorDecoder]
     Walk: type[Walk]
@@ -225,6 +227,10 @@ class Relaxation:
 @type_check_only
 class ProjectWalk(Improver):
     def __init__(self, decoder: Decoder, price: Reals) -> None: ...
+
+@type_check_only
+class Squeeze(Improver):
+    def __init__(self, walk: ProjectWalk, coarse: Coarse) -> None: ...
 
 @type_check_only
 class Dates:

@@ -8,7 +8,9 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
 from libc.math cimport INFINITY, fabs, floor, log, nextafter, pow, rint, sqrt
-from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport (
+    INT32_MAX, INT64_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+)
 from libc.stdlib cimport qsort
 from libc.string cimport memcmp, memcpy, memmove, memset
 
@@ -62,11 +64,16 @@ include "projects/serial_decoder.pxi"
 include "projects/relaxation.pxi"
 include "projects/moves.pxi"
 include "projects/walk.pxi"
+include "projects/draft.pxi"
+include "projects/weights.pxi"
+include "projects/placing.pxi"
+include "projects/squeeze.pxi"
 
 include "dated/calendar.pxi"
 include "dated/dates.pxi"
 include "dated/agenda.pxi"
 include "dated/decoder.pxi"
+include "dated/arrivals.pxi"
 include "dated/dispatch.pxi"
 include "dated/greedy.pxi"
 include "dated/annealer.pxi"

@@ -45,12 +45,12 @@ def finish_alone(model: Dated, dates: _core.Dates) -> Reals:
 
 class DatedParts(ProjectParts):
     model: Dated
-    policy = DatedPolicy
     # Dates may be large beside their differences.
     tolerance = 2e-13
 
     def __init__(self, model: Dated) -> None:
         super().__init__(model)
+        self.policy = DatedPolicy
         self.dates = self.kernels.Dates(self.project, model)
         self.finish_alone = finish_alone(model, self.dates)
 
@@ -100,7 +100,7 @@ class DatedParts(ProjectParts):
         if self.model.tasks >= FEWEST_FOR_GREEDY and self.queues is None:
             return self._add_for_many(engine, scores)
         dispatched, annealed = scores
-        meter, rules = engine.meter, len(PATIENCE) * (len(THRIFT) if self.has_choices else 1)
+        meter, rules = engine.meter, len(PATIENCE) * (len(THRIFT) if self.has_modes else 1)
         if (
             not annealed
             and len(dispatched) < rules
@@ -139,10 +139,6 @@ class DatedParts(ProjectParts):
                 rows = model.cheapest(model.loads.sum(axis=1))
                 engine.adopt(rows[model.timing.release.argsort(kind="stable")].astype(np.int32))
         return self.add_greedy_start(engine, scores, min(self.model.tasks / 3000, GREEDY_SHARE))
-
-    @property
-    def has_choices(self) -> bool:
-        return len(self.model.duration) > self.model.tasks
 
     def _dispatched(self, turn: int) -> Genes:
         model, timing = self.model, self.model.timing

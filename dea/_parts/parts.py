@@ -18,7 +18,7 @@ from dea._problem.spec import Spec
 class Parts(ABC):
     """What all engines for one model share. None of it changes during a search."""
 
-    policy = AdaptivePolicy
+    policy: type[AdaptivePolicy] = AdaptivePolicy
     tolerance = TOLERANCE  # within which a value counts as meeting the bound
 
     def __init__(self, model: Model) -> None:

@@ -11,12 +11,13 @@ from dea._base.arrays import Reals
 from dea._model.bounds import plain_bound, round_up
 from dea._model.budgets import judge_budgets, spare_parts
 from dea._model.causes import Cause, budgets_at_fault
+from dea._model.coarse import Coarse, coarse_of, suits_squeeze
 from dea._model.dated import undated
 from dea._model.project import Project
 from dea._model.stages import stage_bound
 from dea._parts.greedy import FEWEST_TASKS, Greedy
 from dea._parts.parts import Parts
-from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy
+from dea._policy.adaptive import ProjectPolicy, SqueezePolicy
 from dea._policy.config import Config
 from dea._problem.spec import Spec
 
@@ -28,13 +29,13 @@ RELAXATION_WORK = 5_000_000
 
 class ProjectParts(Parts):
     model: Project
-    policy: type[AdaptivePolicy] = ProjectPolicy
 
     def __init__(self, project: Project) -> None:
         super().__init__(project)
         self.project = self.kernels.Project(self.modes, project)
         self.width = max(1, min(self.width, 8192 // project.tasks))
         self.verdict = judge_budgets(project)
+        self.policy = SqueezePolicy if self.has_modes and suits_squeeze(project) else ProjectPolicy
 
     def obstacle(self, spec: Spec) -> Cause | None:
         names = self.verdict.too_small
@@ -88,8 +89,13 @@ class ProjectParts(Parts):
         fallback = np.array(() if self.verdict.rows is None else self.verdict.rows, np.int32)
         return self.kernels.Repair(self.modes, price, fallback, scale)
 
+    @cached_property
+    def coarse(self) -> Coarse:
+        return coarse_of(self.model, self.model.cheapest(self.relaxed[1]))
+
     def improver(self, decoder: _core.Decoder) -> _core.Improver:
-        return self.kernels.ProjectWalk(decoder, self.relaxed[1])
+        walk = self.kernels.ProjectWalk(decoder, self.relaxed[1])
+        return self.kernels.Squeeze(walk, self.coarse) if self.policy is SqueezePolicy else walk
 
     def wants_starts(self, max_evaluations: int) -> bool:
         return True

@@ -156,6 +156,18 @@ class ProjectPolicy(AdaptivePolicy):
         return max(4, math.ceil(steps)), heat * bound / statistics.tasks
 
 
+class SqueezePolicy(ProjectPolicy):
+    """Few members. Each generation's best trial is squeezed, the longer the longer the run."""
+
+    def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
+        moves = min(
+            6 * math.sqrt(statistics.expected_evaluations * statistics.tasks),
+            statistics.expected_evaluations / 3,
+            50 * MOST_GENERATION_WORK / self.work,
+        )
+        return math.ceil(moves / size), super().effort(statistics, size, bound)[1]
+
+
 class DatedPolicy(ProjectPolicy):
     """Few members, each of which is warmed a little and cooled again."""
 

@@ -38,6 +38,7 @@ _VALUES: dict[str, tuple[type, str]] = {
     "history_skipped": (np.int64, "engine.recorder.skipped"),
     "walk_steps": (np.int64, "engine.improver.steps"),
     "walk_temperature": (np.float64, "engine.improver.temperature"),
+    "walk_balance": (np.float64, "engine.improver.balance"),
     "spacing": (np.float64, "engine.population.spacing"),
 }
 
@@ -80,8 +81,8 @@ def capture(island: Island) -> Snapshot:
 def restore(island: Island, snapshot: Snapshot) -> None:
     """Put a new island in a captured state, checking all that the kernels rely on."""
     engine, model, tasks = island.engine, island.parts.model, island.parts.model.tasks
-    # Older snapshots have none.
-    snapshot = {"spacing": np.array(0.0), **snapshot}
+    # Older snapshots lack these.
+    snapshot = {"spacing": np.array(0.0), "walk_balance": np.array(0.5), **snapshot}
 
     def take(name: str, dtype: type, *shape: int) -> NDArray[Any]:
         array = snapshot[name]

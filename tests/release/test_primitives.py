@@ -40,7 +40,7 @@ RESTRICTED = {
     "rounded.a": ("float", "convertible()"),
     "store_truncated.a": ("double", "convertible()"),
 }
-TRUTH_VALUES = {"any_of"}
+TRUTH_VALUES = {"any_of", "hany"}
 
 
 def declared(pattern):

@@ -19,7 +19,8 @@ CASES = {
     "paper": (dea.generate(3, 2, 2, seed=1), {"config": GROWING}),
     "default": (PROBLEM, {"max_evaluations": 60_000}),
     "islands": (dea.generate(40, 4, 10, seed=1), {"max_evaluations": 200_000, "workers": 2}),
-    "project": (random_project(2, 60), {"max_evaluations": 20_000}),
+    "project": (random_project(2, 36), {"max_evaluations": 20_000}),
+    "squeezed": (random_project(2, 60), {"max_evaluations": 400_000}),
 }
 TEN_MORE_STEPS = """
 import pickle, sys
@@ -55,7 +56,7 @@ def test_ten_steps_a_pickle_and_ten_more_equal_twenty(case):
         assert whole.result().history.clones[-1] > half.result().history.clones[-1] > 0
 
 
-@pytest.mark.parametrize("case", ["default", "islands", "project"])
+@pytest.mark.parametrize("case", ["default", "islands", "project", "squeezed"])
 def test_any_way_of_advancing_equals_solve(case):
     problem, options = CASES[case]
     by_steps, by_budgets = (dea.Search(problem, seed=1, **options) for _ in range(2))

@@ -4,7 +4,7 @@ cdef enum:
     CACHE_LINES = 128  # bytes in the pair of lines that a processor fetches together
     SMALL_BUFFER = 65536
 
-cdef dict ITEM_SIZES = {np.int32: 4, np.int64: 8, np.uint64: 8, np.float64: 8}
+cdef dict ITEM_SIZES = {np.int16: 2, np.int32: 4, np.int64: 8, np.uint64: 8, np.float64: 8}
 
 
 cdef inline Index padded(Index count, Index lanes) noexcept nogil:

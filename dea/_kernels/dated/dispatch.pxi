@@ -2,20 +2,19 @@
 # start so far, the most urgent goes next, in the mode that suits it best.
 #
 # Takes Heap (common/heap), Modes (common/modes), Agenda, DATED_LOOK_BACK, Gap (dated/agenda),
-#   Dates, missed_at (dated/dates), BACKWARD, FORWARD (projects/project).
+#   Arrivals (dated/arrivals), Dates, missed_at (dated/dates), FORWARD (projects/project).
 
 @cython.final
 cdef class Dispatcher:
     cdef Dates dates
     cdef Modes modes
     cdef Agenda agenda
-    cdef Heap coming, ready  # tasks whose predecessors are placed, by time and by priority
-    cdef int32_t[::1] waiting_for
+    cdef Arrivals coming
+    cdef Heap ready  # by priority
 
     def __init__(self, Dates dates):
         self.dates, self.modes, self.agenda = dates, dates.modes, Agenda(dates)
-        self.coming, self.ready = Heap(self.modes.tasks), Heap(self.modes.tasks)
-        self.waiting_for = np.diff(dates.project.first_link[FORWARD])
+        self.coming, self.ready = Arrivals(dates, FORWARD), Heap(self.modes.tasks)
 
     def dispatch(self, const double[::1] priority, const double[::1] price, double haste):
         """Return a list, once. A mode is judged by its cost, its price and `haste` × its finish."""
@@ -24,12 +23,10 @@ cdef class Dispatcher:
         cdef double now = 0, frontier = 0
         with nogil:
             self.agenda.clear()
-            for task in range(self.modes.tasks):
-                if self.waiting_for[task] == 0:
-                    self.coming.push(self.dates.terms(task).release, task)
             while placed < self.modes.tasks:
-                while self.coming.size and (self.coming.least() <= now or not self.ready.size):
-                    now = max(now, self.coming.least())
+                if not self.ready.size:
+                    now = max(now, self.coming.next_time())
+                while self.coming.any_by(now):
                     task = self.coming.pop()
                     self.ready.push(priority[task], task)
                 if placed >= DATED_LOOK_BACK:
@@ -39,7 +36,7 @@ cdef class Dispatcher:
                 rows[placed] = self.place(task, frontier, &price[0], haste)
                 now = max(now, self.agenda.start[task])
                 placed += 1
-                self.free_successors(task)
+                self.coming.note_placed(task, &self.agenda.finish[0])
         return rows
 
     cdef Gene place(
@@ -60,12 +57,3 @@ cdef class Dispatcher:
         self.agenda.start[task] = best_gap.start
         self.agenda.finish[task] = best_gap.start + self.dates.length[best]
         return best
-
-    cdef void free_successors(self, Index task) noexcept nogil:
-        cdef const int32_t* first = &self.dates.project.first_link[BACKWARD, task]
-        cdef Index link, later
-        for link in range(first[0], first[1]):
-            later = self.dates.project.linked[BACKWARD, link]
-            self.waiting_for[later] -= 1
-            if self.waiting_for[later] == 0:
-                self.coming.push(self.dates.ready(later, &self.agenda.finish[0]), later)

@@ -4,8 +4,8 @@
 # ready ones, until none fits or waiting is better. Regret is in units of time for which
 # the whole system works: what a mode wastes, what it strands, and how urgent others are.
 #
-# Takes Heap (common/heap), Meter (common/meter), Modes (common/modes), Agenda,
-#   Gap (dated/agenda), Dates, Terms (dated/dates), Project (projects/project),
+# Takes Heap (common/heap), Meter (common/meter), Modes (common/modes), Agenda, Gap (dated/agenda),
+#   Arrivals (dated/arrivals), Dates, Terms (dated/dates), Project (projects/project),
 #   lacks (projects/segments).
 
 cdef double BULKY = 1  # the rush from which a task reserves its gap
@@ -31,12 +31,12 @@ cdef class GreedyPass:
     cdef Project project
     cdef Agenda agenda
     cdef Manner manner
-    cdef int direction
     cdef bint for_sums
     # The pass gives up if a calendar's steps are far finer than its tasks, or rounding halts time.
     cdef int64_t advances_left
-    cdef Heap coming, queued, running  # by ready time, by priority, and by finish
-    cdef int32_t[::1] waiting_for, window
+    cdef Arrivals coming
+    cdef Heap queued, running  # by priority, and by finish
+    cdef int32_t[::1] window
     cdef Index shown, resources
     cdef const double[::1] priority, chain, rush  # by task
     cdef const double[::1] waste, work  # by row, and each task's least
@@ -48,9 +48,9 @@ cdef class GreedyPass:
 
     def __init__(self, Dates dates, prices, Manner manner, int direction, Index window):
         self.dates, self.modes, self.project = dates, dates.modes, dates.project
-        self.agenda, self.manner, self.direction = Agenda(dates), manner, direction
-        self.coming, self.queued, self.running = [Heap(self.modes.tasks) for _ in range(3)]
-        self.waiting_for = np.diff(self.project.first_link[direction])
+        self.agenda, self.manner = Agenda(dates), manner
+        self.coming = Arrivals(dates, direction)
+        self.queued, self.running = Heap(self.modes.tasks), Heap(self.modes.tasks)
         self.window, self.resources = buffer(window, np.int32), self.project.resources
         self.waste, self.work, self.usual_load = prices.waste, prices.work, prices.usual_load
         self.worth, self.load_left, self.per_mix, self.lag, self.free = buffer(
@@ -70,14 +70,11 @@ cdef class GreedyPass:
         `chain` is the time that must follow a task. Lower `priority` and `rush` go first.
         """
         cdef Gene[::1] row_of = np.empty(self.modes.tasks, np.int32)
-        cdef Index placed = 0, task
+        cdef Index placed = 0
         cdef Gene row
         self.priority, self.chain, self.rush = priority, chain, rush
         with nogil:
             self.agenda.clear()
-            for task in range(self.modes.tasks):
-                if self.waiting_for[task] == 0:
-                    self.coming.push(self.dates.terms(task).release, task)
             while placed < self.modes.tasks and self.advances_left > 0 and not meter.spent():
                 self.admit()
                 row = self.bulky() if self.reserved_for <= self.now else -1
@@ -96,7 +93,7 @@ cdef class GreedyPass:
         """Keep the ready tasks of first priority in the window."""
         cdef Index task, last, i
         cdef bint arrived = False
-        while self.coming.size and self.coming.least() <= self.now:
+        while self.coming.any_by(self.now):
             task, arrived = self.coming.pop(), True
             self.queued.push(self.priority[task], task)
             self.work_ready += self.work[task]
@@ -244,8 +241,7 @@ cdef class GreedyPass:
         return self.typical * (self.manner.stranding * rest + self.manner.filling * left)
 
     cdef void start(self, Gene row) noexcept nogil:
-        cdef Index task = self.modes.task_of[row], i = 0, link, later
-        cdef const int32_t* first = &self.project.first_link[1 - self.direction, task]
+        cdef Index task = self.modes.task_of[row], i = 0
         cdef Gap gap = self.agenda.first_gap(row, self.now, INFINITY)
         cdef double finish = gap.start + self.dates.length[row]
         self.reserved_for = max(self.reserved_for, gap.start)
@@ -263,13 +259,7 @@ cdef class GreedyPass:
             i += 1
         self.shown -= 1
         self.window[i] = self.window[self.shown]
-        for link in range(first[0], first[1]):
-            later = self.project.linked[1 - self.direction, link]
-            self.waiting_for[later] -= 1
-            if self.waiting_for[later] == 0:
-                self.coming.push(self.dates.after_links(
-                    later, self.direction, &self.agenda.finish[0], self.dates.terms(later).release
-                ), later)
+        self.coming.note_placed(task, &self.agenda.finish[0])
 
     cdef inline void count_running(self, Gene row, double finish, double sign) noexcept nogil:
         cdef double length = self.dates.length[row]
@@ -280,7 +270,7 @@ cdef class GreedyPass:
     cdef inline double next_event(self) noexcept nogil:
         return min(
             self.running.least() if self.running.size else INFINITY,
-            self.coming.least() if self.coming.size else INFINITY,
+            self.coming.next_time(),
         )
 
     cdef void advance(self) noexcept nogil:

@@ -1,5 +1,6 @@
 /* Operations on the 16-bit halves of each lane of Ints. Sums and products wrap around.
  *
+ *   hadd_to_most     unsigned a + b, or 65535 if that is more
  *   hsub_to_zero     unsigned a - b, or 0 if that is negative
  *   htimes_high      unsigned a * b / 65536, rounded down
  *   htimes_fraction  signed a * b / 32768, rounded half up; b must not be negative */
@@ -8,12 +9,34 @@
 
 #include "simd/lanes.h"
 
+#define HALF_LANES (2 * INT_LANES)
+
 #if defined(DEA_AVX2) && (defined(__x86_64__) || defined(_M_X64))
 
 #define HALVES(name, avx2, neon, type, plain) \
     static inline Ints name(Ints a, Ints b) { return _mm256_##avx2(a, b); }
 
+static inline Ints hload(const int16_t *p) { return _mm256_loadu_si256((const Ints *)p); }
+static inline void hstore(int16_t *p, Ints a) { _mm256_storeu_si256((Ints *)p, a); }
+static inline Ints hsplat(int x) { return _mm256_set1_epi16((short)x); }
+static inline int hany(Ints a) { return !_mm256_testz_si256(a, a); }
+
 #elif defined(DEA_NEON) && (defined(__aarch64__) || defined(_M_ARM64))
+
+static inline Ints hload(const int16_t *p) {
+    Ints r = {vreinterpretq_u32_s16(vld1q_s16(p)), vreinterpretq_u32_s16(vld1q_s16(p + 8))};
+    return r;
+}
+static inline void hstore(int16_t *p, Ints a) {
+    vst1q_s16(p, vreinterpretq_s16_u32(a.low));
+    vst1q_s16(p + 8, vreinterpretq_s16_u32(a.high));
+}
+static inline Ints hsplat(int x) { return isplat((int32_t)((uint16_t)x * 0x10001u)); }
+static inline int hany(Ints a) { return vmaxvq_u32(vorrq_u32(a.low, a.high)) != 0; }
+
+static inline int16x8_t neon_add_to_most(int16x8_t a, int16x8_t b) {
+    return vreinterpretq_s16_u16(vqaddq_u16(vreinterpretq_u16_s16(a), vreinterpretq_u16_s16(b)));
+}
 
 static inline int16x8_t neon_sub_to_zero(int16x8_t a, int16x8_t b) {
     return vreinterpretq_s16_u16(vqsubq_u16(vreinterpretq_u16_s16(a), vreinterpretq_u16_s16(b)));
@@ -39,6 +62,19 @@ static inline int16x8_t neon_times_high(int16x8_t a, int16x8_t b) {
 
 #else
 
+static inline Ints hload(const int16_t *p) {
+    Ints r;
+    memcpy(&r, p, sizeof r);
+    return r;
+}
+static inline void hstore(int16_t *p, Ints a) { memcpy(p, &a, sizeof a); }
+static inline Ints hsplat(int x) { return isplat((int32_t)((uint16_t)x * 0x10001u)); }
+static inline int hany(Ints a) {
+    uint64_t words[4];
+    memcpy(words, &a, sizeof a);
+    return (words[0] | words[1] | words[2] | words[3]) != 0;
+}
+
 #define HALVES(name, avx2, neon, type, plain)                                    \
     static inline Ints name(Ints first, Ints second) {                           \
         union { Ints whole; type half[2 * INT_LANES]; } x, y, r;                 \
@@ -54,6 +90,7 @@ static inline int16x8_t neon_times_high(int16x8_t a, int16x8_t b) {
 #endif
 
 HALVES(hadd, add_epi16, vaddq_s16, uint16_t, a + b)
+HALVES(hadd_to_most, adds_epu16, neon_add_to_most, uint16_t, a + b > 0xFFFF ? 0xFFFF : a + b)
 HALVES(hsub, sub_epi16, vsubq_s16, uint16_t, a - b)
 HALVES(hsub_to_zero, subs_epu16, neon_sub_to_zero, uint16_t, a > b ? a - b : 0)
 HALVES(hequal, cmpeq_epi16, neon_equal, uint16_t, a == b ? 0xFFFF : 0)

@@ -1,0 +1,129 @@
+# Local improvement for projects with modes: ask for an earlier end, and move tasks
+# until all that this breaks is whole again.
+#
+# A draft only suggests a list. Every schedule that is kept comes from the decoder.
+#
+# Takes Batch, OVER_BUDGET (common/batch), Heap (common/heap), Improver (common/improver),
+#   Meter (common/meter), Modes (common/modes), Random, scaled_below (common/random),
+#   Draft (projects/draft), MODES_TRIED, Placer (projects/placing), ProjectWalk (projects/walk),
+#   Weights (projects/weights).
+
+cdef enum:
+    UNTROUBLED_MOVED = 32  # in 256, of the tasks that break nothing
+    POLISHING_STEPS = 20
+
+# The squeeze's part of the work moves this far towards either end, as it succeeds or fails.
+cdef double LEARNING = 0.3
+cdef double LEAST_BALANCE = 0.05
+cdef double MOST_BALANCE = 0.85
+
+
+@cython.final
+cdef class Squeeze(Improver):
+    """Walks each candidate, and squeezes the best of a batch. `steps` counts work in moves."""
+
+    cdef Modes modes
+    cdef ProjectWalk walk
+    cdef Draft draft
+    cdef Weights weights
+    cdef Placer placer
+    cdef double tick
+    cdef Batch found
+    cdef int32_t[::1] order  # in which a pass takes the tasks
+    cdef Heap by_start
+    cdef Index moves_left
+
+    def __init__(self, ProjectWalk walk, coarse):
+        self.modes, self.walk, self.tick = walk.project.modes, walk, coarse.tick
+        self.draft = Draft(walk.project, coarse)
+        self.weights = Weights(self.draft, coarse)
+        self.placer = Placer(self.weights, coarse)
+        self.found, self.by_start = Batch(self.modes, 1), Heap(self.modes.tasks)
+        self.order = buffer(self.modes.tasks, np.int32)
+        self.balance = 0.5
+        tried = min(self.modes.rows / <double>self.modes.tasks, <double>MODES_TRIED)
+        vectors = 1 + coarse.ticks.mean() / HALF_LANES
+        placing = tried * (2 + vectors * self.draft.resources / 2)
+        self.work = round(24 + placing + 2 * self.draft.links // self.modes.tasks)
+
+    cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
+        cdef double steps = min(self.steps, <Index>INT32_MAX // batch.count), walking, earned
+        cdef Index lane, best = 0
+        self.balance = min(max(self.balance, LEAST_BALANCE), MOST_BALANCE)
+        walking = (1 - self.balance) * steps * self.work
+        self.walk.steps = 4 + <Index>(walking / self.walk.decoder.work)
+        self.walk.temperature, self.walk.good_enough = self.temperature, self.good_enough
+        self.walk.improve(batch, random, meter)
+        for lane in range(batch.count):
+            if batch.fitness[lane] < batch.fitness[best]:
+                best = lane
+        if self.good_enough < batch.fitness[best] < OVER_BUDGET:
+            self.walk.steps, self.walk.temperature = POLISHING_STEPS, 0
+            self.moves_left = <Index>(self.balance * steps * batch.count)
+            self.open(batch, best)
+            earned = self.squeeze(batch, best, random, meter)
+            self.balance += LEARNING * (earned - self.balance)
+
+    cdef void open(self, Batch batch, Index lane) noexcept nogil:
+        cdef Index position, task
+        for position in range(self.modes.tasks):
+            task = self.order[position] = self.modes.task_of[batch.lists[position, lane]]
+            self.draft.row[task] = batch.lists[position, lane]
+            self.draft.start[task] = self.in_ticks(batch.start[position, lane])
+        self.draft.open()
+        self.weights.reset()
+
+    cdef inline int32_t in_ticks(self, double time) noexcept nogil:
+        return <int32_t>(time / self.tick + 0.5)
+
+    cdef bint squeeze(self, Batch batch, Index lane, Random random, Meter meter) noexcept nogil:
+        """Ask for one tick less, again and again. Say whether a whole draft gained anything."""
+        cdef int32_t deadline = self.draft.makespan()
+        cdef bint gained = False
+        while batch.fitness[lane] > self.good_enough and self.moves_left > 0:
+            deadline = min(deadline, self.in_ticks(batch.fitness[lane])) - 1
+            if deadline < 1:
+                break
+            self.draft.shorten(deadline, random)
+            while not self.weights.update() and self.moves_left > 0:
+                self.make_pass(random, meter)
+            # Even a draft that still breaks limits may be near a good schedule.
+            if not meter.grant(1, self.walk.decoder.work):
+                break
+            self.decode(random, meter)
+            gained |= self.moves_left > 0 and self.found.fitness[0] < batch.fitness[lane]
+            if self.found.fitness[0] <= batch.fitness[lane]:
+                batch.copy_lane(self.found, 0, lane)
+        return gained
+
+    cdef void make_pass(self, Random random, Meter meter) noexcept nogil:
+        """In a random order, move each task that breaks a limit, and a few of the others."""
+        cdef Index tasks = self.modes.tasks, i, other, ready, due
+        cdef int32_t task
+        cdef uint64_t bits
+        for i in range(tasks):
+            bits = random.bits()
+            other = i + scaled_below(<uint32_t>bits, tasks - i)
+            task = self.order[other]
+            self.order[other], self.order[i] = self.order[i], task
+            ready, due = self.draft.ready(task), self.draft.due(task)
+            if (
+                (bits >> 56 < UNTROUBLED_MOVED) | self.draft.overloads(task)
+                | (self.draft.start[task] < ready) | (self.draft.finish[task] > due)
+            ):
+                if not meter.grant(1, self.work):
+                    self.moves_left = 0
+                    return
+                self.moves_left -= 1
+                self.placer.move(task, ready, due, random)
+
+    cdef void decode(self, Random random, Meter meter) noexcept nogil:
+        """List the draft's tasks by start, and make a true schedule of them in `found`."""
+        cdef Index i
+        for i in range(self.modes.tasks):
+            self.by_start.push(self.draft.start[i], i)
+        for i in range(self.modes.tasks):
+            self.found.lists[i, 0] = self.draft.row[self.by_start.pop()]
+        self.found.count = 1
+        self.walk.decoder.decode(self.found)
+        self.walk.improve(self.found, random, meter)
