@@ -51,19 +51,18 @@ def check(problem: Problem, schedule: Schedule, objective: Terms | None = None) 
 
 
 class _Checker:
-    """Works on lists, since most schedules are too short for array operations to pay."""
-
     def __init__(self, spec: Spec, schedule: Schedule) -> None:
         self.spec, self.schedule = spec, schedule
         self.start: list[float] = schedule.start.tolist()
         self.rows = self.chosen_rows()
         self.finish = self.finish_times()
-        self.ended = [finish * (1 - TIME_TOLERANCE) for finish in self.finish]
-        running = [task for task, start in enumerate(self.start) if start < self.ended[task]]
-        # Each is a time, the change in the number of tasks, and a task. Ends sort before starts.
-        self.events = [(self.ended[task], -1, task) for task in running]
-        self.events += [(self.start[task], 1, task) for task in running]
-        self.events.sort()
+        self.ended = np.array(self.finish) * (1 - TIME_TOLERANCE)
+        running = _where(schedule.start < self.ended)
+        times = np.concatenate((self.ended[running], schedule.start[running]))
+        # An event is a time, a change in the number of tasks, and a task. Ends come before starts.
+        order = times.argsort(kind="stable")
+        self.times, self.changes = times[order], np.where(order < len(running), -1, 1)
+        self.tasks = np.concatenate((running, running))[order]
 
     def run(self) -> float:
         spec, machine = self.spec, self.schedule.machine
@@ -74,7 +73,7 @@ class _Checker:
         for name, budget in spec.budget.items():
             self.check_budget(name, spec.table.demand[name][self.rows].tolist(), budget)
         if spec.machines is not None:
-            self.check_use(ALL_MACHINES, [1.0] * len(self.start), min(spec.machines, 2**50))
+            self.check_use(ALL_MACHINES, np.ones(len(self.start)), min(spec.machines, 2**50))
         if spec.kinds is not None:
             self.check_kinds(spec.kinds)
         elif spec.machines is not None and machine is not None:
@@ -84,7 +83,7 @@ class _Checker:
                     raise self.fault(task, what, ALL_MACHINES)
             self.check_clashes(machine.tolist())
         for name, capacity in spec.capacity.items():
-            self.check_use(name, spec.table.demand[name][self.rows].tolist(), capacity)
+            self.check_use(name, spec.table.demand[name][self.rows], capacity)
         return max(self.finish)
 
     def fault(
@@ -141,29 +140,26 @@ class _Checker:
                 what = f"{resource!r} runs out: the total is {total:.15g}, the budget {budget:.15g}"
                 raise self.fault(task, what, resource)
 
-    def check_use(self, resource: str, amounts: list[float], capacity: float) -> None:
+    def check_use(self, resource: str, amounts: Reals, capacity: float) -> None:
         steps, lowest = self.spec.calendar.get(resource), []
-        events = [event for event in self.events if amounts[event[2]] > 0]
+        events = _where(amounts[self.tasks] > 0)
         if steps:
             # A peak that stands for "no limit" must not widen the rounding that is forgiven.
-            capacity = min(capacity, float(math.ceil(2 * sum(amounts))))
-            lowest = _lowest_after(steps, np.array([time for time, _, _ in events]), capacity)
-        held = [0.0] * len(amounts)
-        for _, _, task in events:
-            held[task] = amounts[task]
+            capacity = min(capacity, float(math.ceil(2 * sum(amounts.tolist()))))
+            lowest = _lowest_after(steps, self.times[events], capacity)
+        held = amounts[self.tasks[events]].tolist()
         exact, limit, leeway = _exact_amounts(held + lowest, capacity)
-        limits = exact[len(held) :] or [limit] * len(events)
+        limits = exact[len(held) :] or [limit] * len(held)
         used = holders = 0
-        for (time, change, task), limit in zip(events, limits, strict=True):
-            used, holders = used + change * exact[task], holders + change
-            if used > limit + leeway * (holders + 2):
-                holding = [
-                    own
-                    for own, amount in enumerate(held)
-                    if amount and self.start[own] <= time < self.ended[own]
-                ]
-                culprit = task if change > 0 else holding[0]
-                total = math.fsum(held[own] for own in holding)
+        for index, change in enumerate(self.changes[events].tolist()):
+            used, holders = used + change * exact[index], holders + change
+            if used > limits[index] + leeway * (holders + 2):
+                time, task = float(self.times[events[index]]), int(self.tasks[events[index]])
+                holding = _where(
+                    (amounts > 0) & (self.schedule.start <= time) & (time < self.ended)
+                )
+                culprit = task if change > 0 else int(holding[0])
+                total = math.fsum(amounts[holding].tolist())
                 if steps:
                     since = time * (1 + TIME_TOLERANCE)
                     raise self.over_calendar(culprit, resource, steps, total, since)
@@ -184,7 +180,7 @@ class _Checker:
     def check_kinds(self, kinds: Kinds) -> None:
         kind_of, machine = kinds.of_row[self.rows], self.schedule.machine
         for kind, (name, count) in enumerate(kinds.counts.items()):
-            self.check_use(name, (kind_of == kind).astype(np.float64).tolist(), count)
+            self.check_use(name, (kind_of == kind).astype(np.float64), count)
         if machine is not None:
             found = np.searchsorted(kinds.first, machine, "right") - 1
             # A task that takes no time need not name one.
@@ -196,7 +192,7 @@ class _Checker:
             self.check_clashes(machine.tolist())
 
     def check_clashes(self, machine: list[int]) -> None:
-        begun = [task for _, change, task in self.events if change > 0]
+        begun = self.tasks[self.changes > 0].tolist()
         for holder, task in pairwise(sorted(begun, key=machine.__getitem__)):
             shared = machine[holder] == machine[task] != NO_MACHINE
             if shared and self.start[task] < self.ended[holder]:
