@@ -75,12 +75,19 @@ static inline int hany(Ints a) {
     return (words[0] | words[1] | words[2] | words[3]) != 0;
 }
 
+/* GCC vectorises these loops only if it has not unrolled them whole first. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define AS_LOOP _Pragma("GCC unroll 2")
+#else
+#define AS_LOOP
+#endif
+
 #define HALVES(name, avx2, neon, type, plain)                                    \
     static inline Ints name(Ints first, Ints second) {                           \
-        union { Ints whole; type half[2 * INT_LANES]; } x, y, r;                 \
+        union { Ints whole; type half[HALF_LANES]; } x, y, r;                    \
         x.whole = first;                                                         \
         y.whole = second;                                                        \
-        for (int i = 0; i < 2 * INT_LANES; i++) {                                \
+        AS_LOOP for (int i = 0; i < HALF_LANES; i++) {                           \
             type a = x.half[i], b = y.half[i];                                   \
             r.half[i] = (type)(plain);                                           \
         }                                                                        \
@@ -90,7 +97,7 @@ static inline int hany(Ints a) {
 #endif
 
 HALVES(hadd, add_epi16, vaddq_s16, uint16_t, a + b)
-HALVES(hadd_to_most, adds_epu16, neon_add_to_most, uint16_t, a + b > 0xFFFF ? 0xFFFF : a + b)
+HALVES(hadd_to_most, adds_epu16, neon_add_to_most, uint16_t, (uint16_t)(a + b) < a ? 0xFFFF : a + b)
 HALVES(hsub, sub_epi16, vsubq_s16, uint16_t, a - b)
 HALVES(hsub_to_zero, subs_epu16, neon_sub_to_zero, uint16_t, a > b ? a - b : 0)
 HALVES(hequal, cmpeq_epi16, neon_equal, uint16_t, a == b ? 0xFFFF : 0)
@@ -100,5 +107,6 @@ HALVES(htimes, mullo_epi16, vmulq_s16, uint16_t, (uint32_t)a * b)
 HALVES(htimes_high, mulhi_epu16, neon_times_high, uint16_t, (uint32_t)a * b >> 16)
 HALVES(htimes_fraction, mulhrs_epi16, vqrdmulhq_s16, int16_t, (a * b + 0x4000) >> 15)
 
+#undef AS_LOOP
 #undef HALVES
 #endif
