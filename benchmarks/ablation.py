@@ -36,9 +36,9 @@ SETS = {
     "gpu-power": (0.5, 1),
     "large": (0.5, 1),
     "irregular": (0.5, 1),
-    "mmlib100": (0.2, 6),
-    "hard-j120": (4, 3),
-    "hard-mmlib": (4, 3),
+    "mmlib100": (0.5, 6),
+    "hard-j120": (4, 1),
+    "hard-mmlib": (4, 1),
 }
 IRREGULAR_SHAPES = (100, 5, 3), (300, None, 1)
 

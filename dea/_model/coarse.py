@@ -13,6 +13,7 @@ ROUNDED_TICKS = 16  # of the mean duration, where they must be rounded
 MOST_CAPACITY = 2048
 # Walks alone do as well outside these. The most also keeps every tick within 15 bits.
 FEWEST_TASKS, MOST_ROUNDED_TASKS, MOST_TASKS = 40, 250, 500
+MOST_LIMITS = 16  # resources and budgets. With many more, the sums of harm pass 16 bits.
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,9 @@ class Coarse:
 
 
 def suits_squeeze(project: Project) -> bool:
-    exact = project.ticks[0].max() <= MOST_TICKS
-    return FEWEST_TASKS <= project.tasks <= (MOST_TASKS if exact else MOST_ROUNDED_TASKS)
+    limits = len(project.capacities) + len(project.budgets)
+    most = MOST_TASKS if project.ticks[0].max() <= MOST_TICKS else MOST_ROUNDED_TASKS
+    return FEWEST_TASKS <= project.tasks <= most and limits <= MOST_LIMITS
 
 
 def coarse_of(project: Project, likely_rows: Integers) -> Coarse:

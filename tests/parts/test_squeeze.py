@@ -3,7 +3,7 @@ import pytest
 from support import random_lists, random_project
 
 import dea
-from dea._model.coarse import MOST_CAPACITY, MOST_TICKS, coarse_of
+from dea._model.coarse import MOST_CAPACITY, MOST_TICKS, coarse_of, suits_squeeze
 from dea._model.project import project_of
 from dea._parts import projects
 from dea._problem.problem import spec_of
@@ -58,9 +58,9 @@ def tight_project(seed, tasks=60, modes=5):
     return dea.Problem(
         -np.sort(-rng.integers(1, 25, (tasks, modes))),
         demands,
-        capacity=dict.fromkeys("abcd", 30),
+        capacity=dict.fromkeys("abcd", 60),
         budget={name: int(demands[name].mean(axis=1).sum()) for name in "xy"},
-        after=[np.flatnonzero(rng.random(own) < 3 / tasks) for own in range(tasks)],
+        after=[np.flatnonzero(rng.random(own) < 8 / tasks) for own in range(tasks)],
     )
 
 
@@ -108,19 +108,32 @@ def test_every_path_gives_the_same_search(monkeypatch, time):
 
 
 def test_it_beats_walks_alone_where_all_limits_bind(monkeypatch):
-    def total():
+    def total(evaluations):
         return sum(
-            dea.solve(tight_project(seed, 100), seed=1, max_evaluations=40_000).makespan
+            dea.solve(tight_project(seed, 100), seed=1, max_evaluations=evaluations).makespan
             for seed in range(5)
         )
 
-    with_squeeze = total()
+    with_squeeze = total(100_000)
     monkeypatch.setattr(projects, "suits_squeeze", lambda project: False)
-    assert with_squeeze < total()
+    # A step of a walk takes about four times as long as a move.
+    assert with_squeeze < total(25_000)
 
 
 def test_success_earns_the_squeeze_more_work(kernels):
     assert squeezed(kernels, tight_project(3), 1, 3000)[3] > 0.5
+
+
+@pytest.mark.parametrize(
+    ("tasks", "time", "suits"),
+    [(39, 1, False), (40, 1, True), (500, 1, True), (501, 1, False), (251, 1.1, False)],
+)
+def test_which_sizes_are_squeezed(tasks, time, suits):
+    assert suits_squeeze(prepared(rescaled(tight_project(1, tasks), time, 1, 1))[0]) == suits
+
+
+def test_very_many_resources_are_not_squeezed():
+    assert not suits_squeeze(prepared(random_project(1, 60, resources=15))[0])
 
 
 def test_small_whole_numbers_stay_exact():

@@ -29,7 +29,8 @@ cdef class Draft:
     cdef const int32_t[:, ::1] first_link, linked, link_number
     cdef Gene[::1] row  # by task
     cdef int32_t[::1] start, finish
-    cdef int16_t[:, ::1] free  # by resource and tick; below 0 where overloaded
+    # By resource and tick; below 0 where overloaded. A vast overload may wrap round and hide.
+    cdef int16_t[:, ::1] free
     cdef Ledger ledger
 
     def __init__(self, Project project, coarse):

@@ -57,7 +57,7 @@ cdef class Squeeze(Improver):
         for lane in range(batch.count):
             if batch.fitness[lane] < batch.fitness[best]:
                 best = lane
-        if self.good_enough < batch.fitness[best] < OVER_BUDGET:
+        if self.good_enough < batch.fitness[best] < OVER_BUDGET and not meter.spent():
             self.walk.steps, self.walk.temperature = POLISHING_STEPS, 0
             self.moves_left = <Index>(self.balance * steps * batch.count)
             self.open(batch, best)

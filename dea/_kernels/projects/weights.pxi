@@ -7,7 +7,7 @@ cdef enum:
     # For each resource at each tick, an unsigned 16-bit number.
     LEAST_TICK_WEIGHT = 256
     TICK_RISE = 96
-    TICK_SINKING = 380  # in 65,536
+    TICK_SINKING = 380  # in 65,536 of the excess over the least, rounded down
     # For each link. Times MOST_OVERLAP, it fits 16 bits.
     LEAST_LINK_WEIGHT = 96
     MOST_LINK_WEIGHT = 4095
