@@ -5,7 +5,6 @@ from support import random_lists, random_project
 import dea
 from dea._model.coarse import MOST_CAPACITY, MOST_TICKS, coarse_of, suits_squeeze
 from dea._model.project import project_of
-from dea._parts import projects
 from dea._problem.problem import spec_of
 
 PLENTY = 10**9
@@ -16,7 +15,7 @@ def prepared(problem):
     return project, coarse_of(project, project.first[:-1])
 
 
-def squeezed(kernels, problem, seed, steps, limit=PLENTY):
+def squeezed(kernels, problem, seed, steps, limit=PLENTY**2):
     """Three random lists' fitness before, and afterwards their batch, the meter and the balance."""
     project, coarse = prepared(problem)
     modes, price = kernels.Modes(project), np.zeros(len(project.duration))
@@ -107,21 +106,12 @@ def test_every_path_gives_the_same_search(monkeypatch, time):
     assert dea.solve(problem, seed=1, max_evaluations=30_000) == first
 
 
-def test_it_beats_walks_alone_where_all_limits_bind(monkeypatch):
-    def total(evaluations):
-        return sum(
-            dea.solve(tight_project(seed, 100), seed=1, max_evaluations=evaluations).makespan
-            for seed in range(5)
-        )
-
-    with_squeeze = total(100_000)
-    monkeypatch.setattr(projects, "suits_squeeze", lambda project: False)
-    # A step of a walk takes about four times as long as a move.
-    assert with_squeeze < total(25_000)
-
-
-def test_success_earns_the_squeeze_more_work(kernels):
-    assert squeezed(kernels, tight_project(3), 1, 3000)[3] > 0.5
+@pytest.mark.parametrize("seed", range(3))
+def test_it_shortens_what_walks_left_and_so_earns_more_work(kernels, seed):
+    _, batch, _, balance = squeezed(kernels, tight_project(seed, 100), seed, 3000)
+    squeezed_one, *only_walked = sorted(batch.fitness[:3])
+    assert squeezed_one < 0.98 * min(only_walked)
+    assert balance > 0.5
 
 
 @pytest.mark.parametrize(

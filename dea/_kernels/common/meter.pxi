@@ -39,6 +39,9 @@ cdef class Meter:
             self.seconds / self.time_limit,
         ))
 
+    cdef inline bint limits_only_evaluations(self) noexcept nogil:
+        return self.time_limit == INFINITY and self.limit < self.work_limit
+
     cpdef bint spent(self) noexcept nogil:
         # However short the time, there is one evaluation and so a schedule.
         return self.used > 0 and (self.halted or self.solved or (

@@ -20,7 +20,7 @@ cdef double MOST_BALANCE = 0.85
 
 @cython.final
 cdef class Squeeze(Improver):
-    """Walks each candidate, and squeezes the best of a batch. `steps` counts work in moves."""
+    """Walks each candidate, and squeezes the best of a batch. `steps` counts moves."""
 
     cdef Modes modes
     cdef ProjectWalk walk
@@ -50,8 +50,11 @@ cdef class Squeeze(Improver):
         cdef double steps = min(self.steps, <Index>INT32_MAX // batch.count), walking, earned
         cdef Index lane, best = 0
         self.balance = min(max(self.balance, LEAST_BALANCE), MOST_BALANCE)
-        walking = (1 - self.balance) * steps * self.work
-        self.walk.steps = 4 + <Index>(walking / self.walk.decoder.work)
+        walking = (1 - self.balance) * steps
+        # The two share what is scarce. A step takes more work than a move, but one evaluation.
+        if not meter.limits_only_evaluations():
+            walking *= self.work / <double>self.walk.decoder.work
+        self.walk.steps = 4 + <Index>walking
         self.walk.temperature, self.walk.good_enough = self.temperature, self.good_enough
         self.walk.improve(batch, random, meter)
         for lane in range(batch.count):
