@@ -51,7 +51,7 @@ def instances_of(data: Path | None, name: str, every: int | None) -> list[datase
     else:
         instances = datasets.load(data, name)
     step = every or SETS[name][1]
-    # The constants were chosen on every third file from the first, so begin with the second.
+    # Most constants were chosen on every third file from the first, so begin with the second.
     return instances[min(step, len(instances), 2) - 1 :: step]
 
 

@@ -11,6 +11,7 @@ from dea._model.project import Project
 from dea._parts.prepare import parts_of
 from dea._problem.goal import MAKESPAN, Terms, goal_of
 from dea._problem.problem import spec_of
+from dea._search.search import team_of
 
 # CP-SAT needs whole durations. Others are rounded up to this part of the lower bound.
 TICKS = 100_000
@@ -32,7 +33,7 @@ def solve(
     whole = (model.duration == np.rint(model.duration)).all()
     durations = np.ceil(model.duration / (1 if whole else parts.bound / TICKS)).astype(int)
     if isinstance(model, Project):
-        starts, rows = _first_schedule(problem, model)
+        starts, rows = _first_schedule(problem)
         shared = zip(model.need.T, model.capacities, strict=True)
         budgets = zip(model.cost.T, model.budgets, strict=True)
     else:
@@ -58,11 +59,14 @@ def solve(
     return dea.Decoder(problem)(starts.argsort(kind="stable"), model.source_mode[rows]).schedule()
 
 
-def _first_schedule(problem: dea.Problem, project: Project) -> tuple[np.ndarray, np.ndarray]:
+def _first_schedule(problem: dea.Problem) -> tuple[np.ndarray, np.ndarray]:
     """dea's first constructed schedule, which keeps the budgets, before any search."""
-    schedule = dea.solve(problem, seed=0, max_evaluations=1).schedule
-    rows = np.flatnonzero(project.source_mode == schedule.mode[project.task_of])
-    return schedule.start.astype(int), rows
+    search = dea.Search(problem, seed=0, max_evaluations=1)
+    search.run()
+    # A result has had its waste removed, and may then use modes that the model lacks.
+    engine = team_of(search).islands[0].engine
+    by_task = np.argsort(engine.best_list)
+    return np.asarray(engine.best_start)[by_task].astype(int), np.asarray(engine.best_list)[by_task]
 
 
 def _greedy(model: Model, durations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -34,7 +34,7 @@ def on_every_core(
     return min(found, key=partial(dea.check, problem), default=None)
 
 
-def in_5000_schedules(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
+def in_5000_evaluations(problem: dea.Problem, seconds: float, seed: int) -> dea.Schedule | None:
     return dea.solve(problem, max_evaluations=5000, seed=seed).schedule
 
 
@@ -58,7 +58,7 @@ def main() -> None:
     with ProcessPoolExecutor(WORKERS, get_context("spawn")) as pool:
         solvers: dict[str, Solver] = {
             "dea": default,
-            "dea, 5,000 schedules": in_5000_schedules,
+            "dea, 5,000 evaluations": in_5000_evaluations,
             "CP-SAT": partial(cpsat.solve, workers=WORKERS),
             "SciPy": partial(on_every_core, pool, rivals.scipy_de),
             "pymoo": partial(on_every_core, pool, rivals.pymoo_de),
