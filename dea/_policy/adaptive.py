@@ -1,6 +1,6 @@
 """The default's settings, as they follow the problem, the budget and stagnation.
 
-The constants were chosen by measurement: docs/algorithm.md says on what.
+The constants were chosen by measurement: docs/benchmarks.md says on what.
 """
 
 import math
