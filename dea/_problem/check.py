@@ -56,7 +56,7 @@ class _Checker:
         self.start: list[float] = schedule.start.tolist()
         self.rows = self.chosen_rows()
         self.finish = self.finish_times()
-        self.ended = np.array(self.finish) * (1 - TIME_TOLERANCE)
+        self.ended = self.finish * (1 - TIME_TOLERANCE)
         running = _where(schedule.start < self.ended)
         times = np.concatenate((self.ended[running], schedule.start[running]))
         # An event is a time, a change in the number of tasks, and a task. Ends come before starts.
@@ -84,7 +84,7 @@ class _Checker:
             self.check_clashes(machine.tolist())
         for name, capacity in spec.capacity.items():
             self.check_use(name, spec.table.demand[name][self.rows], capacity)
-        return max(self.finish)
+        return float(self.finish.max())
 
     def fault(
         self, task: int | np.integer, what: str, resource: str | None = None
@@ -102,26 +102,27 @@ class _Checker:
                 raise self.fault(task, f"there is no mode {mode + 1} among its {count}")
         return self.spec.table.first[:-1] + self.schedule.mode
 
-    def finish_times(self) -> list[float]:
+    def finish_times(self) -> Reals:
         for task, start in enumerate(self.start):
             if not 0 <= start < math.inf:
                 raise self.fault(task, "a start must be finite and not negative")
-        finish: list[float] = (self.schedule.start + self.spec.table.duration[self.rows]).tolist()
+        finish: Reals = self.schedule.start + self.spec.table.duration[self.rows]
         if self.schedule.finish is not None:
-            for task, stated in enumerate(self.schedule.finish.tolist()):
-                if not abs(stated - finish[task]) <= TIME_TOLERANCE * finish[task]:
-                    raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated:.15g}")
+            pairs = zip(finish.tolist(), self.schedule.finish.tolist(), strict=True)
+            for task, (true, stated) in enumerate(pairs):
+                if not abs(stated - true) <= TIME_TOLERANCE * true:
+                    raise self.fault(task, f"it ends at {true:.15g}, not {stated:.15g}")
         return finish
 
     def check_dates(self, release: Reals, deadline: Reals) -> None:
         for task in _where(is_after(release, self.schedule.start)):
             raise self.fault(task, f"it starts before its release at {release[task]:.15g}")
-        for task in _where(is_after(np.array(self.finish), deadline)):
+        for task in _where(is_after(self.finish, deadline)):
             what = f"it ends at {self.finish[task]:.15g}, after its deadline {deadline[task]:.15g}"
             raise self.fault(task, what)
 
     def check_precedence(self) -> None:
-        starts, finishes, lags = self.start, self.finish, self.spec.links.lags
+        starts, finishes, lags = self.start, self.finish.tolist(), self.spec.links.lags
         for task, predecessors in enumerate(self.spec.links.predecessors):
             for earlier in predecessors:
                 lag = lags.get((earlier, task), 0) if lags else 0
@@ -192,10 +193,10 @@ class _Checker:
             self.check_clashes(machine.tolist())
 
     def check_clashes(self, machine: list[int]) -> None:
-        begun = self.tasks[self.changes > 0].tolist()
+        begun, ended = self.tasks[self.changes > 0].tolist(), self.ended.tolist()
         for holder, task in pairwise(sorted(begun, key=machine.__getitem__)):
             shared = machine[holder] == machine[task] != NO_MACHINE
-            if shared and self.start[task] < self.ended[holder]:
+            if shared and self.start[task] < ended[holder]:
                 what = f"machine {machine[task] + 1} still runs {self.spec.names[holder]!r}"
                 raise self.fault(task, what, ALL_MACHINES)
 
