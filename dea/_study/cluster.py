@@ -22,8 +22,11 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
     client = require("distributed", "--scheduler").Client(address, set_as_default=False)
 
     def is_news(record: logging.LogRecord) -> bool:
+        # Warnings are of what Dask then tries again, such as results that left with their worker.
+        # A scheduler that shuts down causes them too, while the client still takes it for alive.
+        is_fault = record.levelno >= logging.ERROR
         cut_short = record.exc_info and isinstance(record.exc_info[1], _CUT_SHORT)
-        return client.status == "running" and not cut_short
+        return is_fault and not cut_short and client.status == "running"
 
     with ExitStack() as stack:
         for logger in map(logging.getLogger, _LOGGERS):

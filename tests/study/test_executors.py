@@ -1,4 +1,5 @@
 import json
+import logging
 import subprocess
 import time
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -19,6 +20,7 @@ from studies import (
 )
 
 import dea
+from dea._study.cluster import dask_executor
 
 LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -140,6 +142,18 @@ def test_dask_tries_a_failed_run_again(tmp_path, cluster):
             executor = client.get_executor()
             rows = dea.study(PROBLEMS, configs, out=tmp_path / "study", executor=executor, **GRID)
             assert sum(row["status"] == "error" for row in rows) == failures
+
+
+def test_the_client_logs_only_its_own_faults(cluster, caplog, monkeypatch):
+    log = logging.getLogger("distributed.client")
+    monkeypatch.setattr(log, "handlers", [caplog.handler])
+    monkeypatch.setattr(log, "propagate", False)
+    with dask_executor(cluster.address):
+        log.warning("a result is lost, and is made again")
+        log.error("a call is cut short", exc_info=ConnectionResetError())
+        log.error("a fault", exc_info=KeyError())
+    log.warning("another client's warning")
+    assert caplog.messages == ["a fault", "another client's warning"]
 
 
 @pytest.mark.parametrize("end", ["kill", "terminate"])
