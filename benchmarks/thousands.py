@@ -236,7 +236,8 @@ def _huge_row(tasks: int, seconds: float, seed: int) -> tuple[str, ...]:
 
 
 def limits(options: argparse.Namespace) -> None:
-    allowed = [options.seconds] if options.seconds else [0.05, 0.5, 2]
+    """The shortest limit shows what set-up and one schedule take."""
+    allowed = [options.seconds] if options.seconds else [0.001, 0.05, 0.25, 0.5, 2]
     head("Problem", "Tasks", *(f"Seconds for {limit} s" for limit in allowed))
     for tasks in [options.tasks] if options.tasks else [1000, 10_000]:
         problems = {

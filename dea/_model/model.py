@@ -1,10 +1,8 @@
 """A problem prepared for search: usable modes only, ranked, in exact units."""
 
-from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -37,8 +35,8 @@ class Model:
     @cached_property
     def machines(self) -> int:
         """The most tasks that can run at once. The decoders' work grows with it."""
-        smallest = sorted(self.least(self.amount).tolist())[: self.machine_limit]
-        return bisect_right(list(accumulate(smallest)), self.capacity)
+        smallest = np.sort(self.least(self.amount))[: self.machine_limit]
+        return int(smallest.cumsum().searchsorted(self.capacity, "right"))
 
     def least(self, table: Reals) -> Reals:
         """Each task's least value among its rows."""
@@ -58,6 +56,17 @@ class Model:
             duration=self.duration[rows],
             amount=self.amount[rows],
         )
+
+
+_Model = TypeVar("_Model", bound=Model)
+
+
+def ranked(model: _Model, *ties: Reals) -> _Model:
+    """Order each task's rows by amount, then by duration, then by the last of `ties` first."""
+    if scans().ranking_of(model.task_of, model.amount, model.duration)[0]:
+        return model
+    keys: tuple[Reals | Genes, ...] = *ties, model.duration, model.amount, model.task_of
+    return model.only(np.lexsort(keys))
 
 
 def without_dominated(model: Model) -> Model:
@@ -105,7 +114,4 @@ def model_of(spec: Spec) -> Model:
         model = _unranked(spec, rows, amount, capacity.item())
     else:
         model, _ = bare_model(spec)
-    ranked, _ = scans().ranking_of(model.task_of, model.amount, model.duration)
-    if ranked:
-        return model
-    return model.only(np.lexsort((model.duration, model.amount, model.task_of)))
+    return ranked(model)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals
-from dea._model.model import Model, bare_model
+from dea._model.model import Model, bare_model, ranked
 from dea._model.units import EXACT_BITS, to_ticks, to_units
 from dea._problem.kinds import ALL_MACHINES
 from dea._problem.links import Links
@@ -131,7 +131,7 @@ def project_over(spec: Spec, steps: Reals) -> tuple[Project, Reals]:
         budgets=budgets,
         budget_names=tuple(spec.budget),
     )
-    return unranked.only(np.lexsort((*parts.T, duration, amount, bare.task_of))), limits
+    return ranked(unranked, *parts.T), limits
 
 
 def _in_units(columns: list[tuple[Any, Reals]], rows: int, steps: int) -> tuple[Reals, Reals]:

@@ -48,8 +48,8 @@ class DatedParts(ProjectParts):
     # Dates may be large beside their differences.
     tolerance = 2e-13
 
-    def __init__(self, model: Dated) -> None:
-        super().__init__(model)
+    def __init__(self, model: Dated, *, hasty: bool) -> None:
+        super().__init__(model, hasty=hasty)
         self.policy = DatedPolicy
         self.dates = self.kernels.Dates(self.project, model)
         self.finish_alone = finish_alone(model, self.dates)

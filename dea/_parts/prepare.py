@@ -19,15 +19,22 @@ from dea._problem.goal import MAKESPAN, Goal
 from dea._problem.problem import Problem, spec_of
 from dea._problem.spec import Spec
 
+# Under a shorter time limit than these add up to, a project's bound and prices get less work.
+THOROUGH_SECONDS, THOROUGH_SECONDS_PER_TASK = 0.2, 3e-5
+
 # What is prepared does not refer back to its spec, so it goes when the problem does.
 _PREPARED: WeakKeyDictionary[Spec, dict[object, Any]] = WeakKeyDictionary()
 
 _Made = TypeVar("_Made")
 
 
-def parts_of(problem: Problem, goal: Goal = MAKESPAN, *, reduced: bool) -> Parts:
+def parts_of(
+    problem: Problem, goal: Goal = MAKESPAN, *, reduced: bool, time_limit: float | None = None
+) -> Parts:
     """A reduced model lacks the modes and resources that no best schedule needs."""
-    return _once(spec_of(problem), _prepare, goal, reduced)
+    spec = spec_of(problem)
+    thorough = THOROUGH_SECONDS + THOROUGH_SECONDS_PER_TASK * len(spec.names)
+    return _once(spec, _prepare, goal, reduced, time_limit is not None and time_limit < thorough)
 
 
 def thrift_of(problem: Problem, goal: Goal) -> Thrift:
@@ -41,15 +48,15 @@ def _once(spec: Spec, make: Callable[..., _Made], *arguments: object) -> _Made:
     return cast(_Made, made)
 
 
-def _prepare(spec: Spec, goal: Goal, reduced: bool) -> Parts:
+def _prepare(spec: Spec, goal: Goal, reduced: bool, hasty: bool) -> Parts:
     if is_dated(spec, goal):
         dated = dated_of(spec, goal)
         if spec.calendar:
             dated = _without_homeless_modes(dated)
-        return DatedParts(reduced_project(dated) if reduced else dated)
+        return DatedParts(reduced_project(dated) if reduced else dated, hasty=hasty)
     if is_project(spec):
         project = project_of(spec)
-        return ProjectParts(reduced_project(project) if reduced else project)
+        return ProjectParts(reduced_project(project) if reduced else project, hasty=hasty)
     model = model_of(spec)
     return MachineParts(without_dominated(model) if reduced else model)
 

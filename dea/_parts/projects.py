@@ -24,14 +24,15 @@ from dea._problem.spec import Spec
 MOST_ROUNDS = 400
 GREEDY_SHARE = 0.9  # of a run, at most
 MOST_IDLE_PASSES = 200
-RELAXATION_WORK = 5_000_000
+RELAXATION_WORK, HASTY_RELAXATION_WORK = 5_000_000, 600_000
 
 
 class ProjectParts(Parts):
     model: Project
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, *, hasty: bool) -> None:
         super().__init__(project)
+        self.hasty = hasty
         self.project = self.kernels.Project(self.modes, project)
         self.width = max(1, min(self.width, 8192 // project.tasks))
         self.verdict = judge_budgets(project)
@@ -59,7 +60,8 @@ class ProjectParts(Parts):
             self.plain_bound or float(project.duration.max()),
         )
         size = project.duration.size + project.need.size + project.cost.size + len(linked)
-        fines = relaxation.play(min(max(RELAXATION_WORK // size, 8), MOST_ROUNDS))
+        work = HASTY_RELAXATION_WORK if self.hasty else RELAXATION_WORK
+        fines = relaxation.play(min(max(work // size, 8), MOST_ROUNDS))
         price = np.asarray(relaxation.price)
         least = project.least(price)
         # The margin covers the rounding of a difference between large sums.
@@ -67,8 +69,11 @@ class ProjectParts(Parts):
 
     @cached_property
     def least_makespan(self) -> float:
+        large = self.model.tasks >= FEWEST_TASKS
+        if large and self.hasty:
+            return self.relaxed[0]
         # The relaxation gets few rounds on a large project, too few to weigh the resources well.
-        work = self.greedy.least_work() if self.model.tasks >= FEWEST_TASKS else 0.0
+        work = self.greedy.least_work() if large else 0.0
         return max(self.relaxed[0], stage_bound(self.model), work)
 
     @cached_property

@@ -71,7 +71,7 @@ class _Checker:
         if any(spec.links.predecessors):
             self.check_precedence()
         for name, budget in spec.budget.items():
-            self.check_budget(name, spec.table.demand[name][self.rows].tolist(), budget)
+            self.check_budget(name, spec.table.demand[name][self.rows], budget)
         if spec.machines is not None:
             self.check_use(ALL_MACHINES, np.ones(len(self.start)), min(spec.machines, 2**50))
         if spec.kinds is not None:
@@ -93,25 +93,23 @@ class _Checker:
         return InvalidSchedule(f"task {name!r} at time {time:.15g}: {what}", name, time, resource)
 
     def chosen_rows(self) -> Integers:
-        first, modes = self.spec.table.first.tolist(), self.schedule.mode.tolist()
+        first, modes = self.spec.table.first, self.schedule.mode
         if len(modes) != (tasks := len(first) - 1):
             raise InvalidSchedule(f"the schedule has {len(modes)} tasks, the problem {tasks}")
-        for task, mode in enumerate(modes):
-            count = first[task + 1] - first[task]
-            if not 0 <= mode < count:
-                raise self.fault(task, f"there is no mode {mode + 1} among its {count}")
-        return self.spec.table.first[:-1] + self.schedule.mode
+        counts = first[1:] - first[:-1]
+        for task in _where((modes < 0) | (modes >= counts)):
+            what = f"there is no mode {int(modes[task]) + 1} among its {counts[task]}"
+            raise self.fault(task, what)
+        return first[:-1] + modes
 
     def finish_times(self) -> Reals:
-        for task, start in enumerate(self.start):
-            if not 0 <= start < math.inf:
-                raise self.fault(task, "a start must be finite and not negative")
-        finish: Reals = self.schedule.start + self.spec.table.duration[self.rows]
-        if self.schedule.finish is not None:
-            pairs = zip(finish.tolist(), self.schedule.finish.tolist(), strict=True)
-            for task, (true, stated) in enumerate(pairs):
-                if not abs(stated - true) <= TIME_TOLERANCE * true:
-                    raise self.fault(task, f"it ends at {true:.15g}, not {stated:.15g}")
+        start, stated = self.schedule.start, self.schedule.finish
+        for task in _where(~((start >= 0) & (start < math.inf))):
+            raise self.fault(task, "a start must be finite and not negative")
+        finish: Reals = start + self.spec.table.duration[self.rows]
+        if stated is not None:
+            for task in _where(~(np.abs(stated - finish) <= TIME_TOLERANCE * finish)):
+                raise self.fault(task, f"it ends at {finish[task]:.15g}, not {stated[task]:.15g}")
         return finish
 
     def check_dates(self, release: Reals, deadline: Reals) -> None:
@@ -131,41 +129,33 @@ class _Checker:
                     what = f"it must wait for {name!r}, which ends at {finishes[earlier]:.15g}"
                     raise self.fault(task, what + more)
 
-    def check_budget(self, resource: str, amounts: list[float], budget: float) -> None:
+    def check_budget(self, resource: str, amounts: Reals, budget: float) -> None:
         exact, limit, leeway = _exact_amounts(amounts, budget)
-        spent = 0
-        for task in self.schedule.start.argsort(kind="stable").tolist():
-            spent += exact[task]
-            if spent > limit + leeway * (len(exact) + 2):
-                total = math.fsum(amounts)
-                what = f"{resource!r} runs out: the total is {total:.15g}, the budget {budget:.15g}"
-                raise self.fault(task, what, resource)
+        order = self.schedule.start.argsort(kind="stable")
+        for task in order[exact[order].cumsum() > limit + leeway * (len(exact) + 2)]:
+            total = math.fsum(amounts.tolist())
+            what = f"{resource!r} runs out: the total is {total:.15g}, the budget {budget:.15g}"
+            raise self.fault(task, what, resource)
 
     def check_use(self, resource: str, amounts: Reals, capacity: float) -> None:
-        steps, lowest = self.spec.calendar.get(resource), []
         events = _where(amounts[self.tasks] > 0)
-        if steps:
+        held, changes = amounts[self.tasks[events]], self.changes[events]
+        if steps := self.spec.calendar.get(resource):
             # A peak that stands for "no limit" must not widen the rounding that is forgiven.
-            capacity = min(capacity, float(math.ceil(2 * sum(amounts.tolist()))))
-            lowest = _lowest_after(steps, self.times[events], capacity)
-        held = amounts[self.tasks[events]].tolist()
-        exact, limit, leeway = _exact_amounts(held + lowest, capacity)
-        limits = exact[len(held) :] or [limit] * len(held)
-        used = holders = 0
-        for index, change in enumerate(self.changes[events].tolist()):
-            used, holders = used + change * exact[index], holders + change
-            if used > limits[index] + leeway * (holders + 2):
-                time, task = float(self.times[events[index]]), int(self.tasks[events[index]])
-                holding = _where(
-                    (amounts > 0) & (self.schedule.start <= time) & (time < self.ended)
-                )
-                culprit = task if change > 0 else int(holding[0])
-                total = math.fsum(amounts[holding].tolist())
-                if steps:
-                    since = time * (1 + TIME_TOLERANCE)
-                    raise self.over_calendar(culprit, resource, steps, total, since)
-                what = f"the use of {resource!r} is {total:.15g}, over its limit of {capacity:.15g}"
-                raise self.fault(culprit, what, resource)
+            capacity = min(capacity, float(math.ceil(2 * amounts.sum())))
+            held = np.concatenate((held, _lowest_after(steps, self.times[events], capacity)))
+        exact, limit, leeway = _exact_amounts(held, capacity)
+        limits = (exact[len(events) :] if steps else limit) + leeway * (changes.cumsum() + 2)
+        for index in _where((changes * exact[: len(events)]).cumsum() > limits):
+            time, task = float(self.times[events[index]]), int(self.tasks[events[index]])
+            holding = _where((amounts > 0) & (self.schedule.start <= time) & (time < self.ended))
+            culprit = task if changes[index] > 0 else int(holding[0])
+            total = math.fsum(amounts[holding].tolist())
+            if steps:
+                since = time * (1 + TIME_TOLERANCE)
+                raise self.over_calendar(culprit, resource, steps, total, since)
+            what = f"the use of {resource!r} is {total:.15g}, over its limit of {capacity:.15g}"
+            raise self.fault(culprit, what, resource)
 
     def over_calendar(
         self, task: int, resource: str, steps: Steps, total: float, since: float
@@ -201,29 +191,30 @@ class _Checker:
                 raise self.fault(task, what, ALL_MACHINES)
 
 
-def _lowest_after(steps: Steps, times: Reals, capacity: float) -> list[float]:
+def _lowest_after(steps: Steps, times: Reals, capacity: float) -> Reals:
     """The least that the calendar offers from each of `times` until the next."""
     lowest = np.full(len(times), float(capacity))
     # A start in the same moment as a step of the calendar counts as after it.
     since = times * (1 + TIME_TOLERANCE)
     if len(lasting := _where(since[:-1] < times[1:])):
         lowest[lasting] = steps.lowest(since[lasting], times[lasting + 1]).clip(max=capacity)
-    return list(lowest.tolist())
+    return lowest
 
 
 def _where(condition: NDArray[np.bool_]) -> Integers:
     return condition.nonzero()[0]
 
 
-def _exact_amounts(amounts: list[float], limit: float) -> tuple[list[int], int, int]:
+def _exact_amounts(amounts: Reals, limit: float) -> tuple[Integers, int, int]:
     """Return amounts and limit as integers, and the rounding to forgive in each amount.
 
-    Whole numbers are exact. A fraction such as 0.1 is off in its last bit.
+    Whole numbers are exact. A fraction such as 0.1 is off in its last bit. Amounts far over
+    the limit are cut down, so that a running sum passes the limit before it can overflow.
     """
-    if limit < 2**52 and limit == int(limit) and all(map(float.is_integer, amounts)):
-        return list(map(int, amounts)), int(limit), 0
     if limit == 0:
-        return [int(amount > 0) for amount in amounts], 0, 0
-    shift = 80 - math.frexp(limit)[1]
-    scaled = [int(math.ldexp(min(amount, 2 * limit), shift)) for amount in amounts]
-    return scaled, int(math.ldexp(limit, shift)), 2**28
+        return (amounts > 0).astype(np.int64), 0, 0
+    capped = np.minimum(amounts, 2.0 * limit)
+    if limit < 2**52 and limit == int(limit) and (amounts == np.floor(amounts)).all():
+        return capped.astype(np.int64), int(limit), 0
+    shift = 60 - math.frexp(limit)[1]
+    return np.ldexp(capped, shift).astype(np.int64), int(math.ldexp(limit, shift)), 2**8

@@ -58,7 +58,7 @@ class Links:
         """The length of the longest chain of tasks that begins with each."""
         lengths = durations.tolist()
         tails = [0.0] * len(durations) if least_tails is None else least_tails.tolist()
-        for task in reversed(self.order):
+        for task in reversed(self.order) if any(self.predecessors) else ():
             chain = tails[task] + lengths[task]
             for earlier in self.predecessors[task]:
                 if tails[earlier] < chain:

@@ -95,7 +95,8 @@ class Search:
             check_memory(size * islands, len(problem.names))
         goal = MAKESPAN if callable(objective) else goal_of(spec_of(problem), objective)
         reduced = adds_to_paper(config) and not callable(objective)
-        self._goal, self._parts = goal, parts_of(problem, goal, reduced=reduced)
+        self._goal = goal
+        self._parts = parts_of(problem, goal, reduced=reduced, time_limit=limits.time_limit)
         if callable(objective):
             self._parts = ObjectiveParts(self._parts, objective)
         self._obstacle = self._parts.obstacle(spec_of(problem))

@@ -53,6 +53,12 @@ def test_stages_between_single_tasks_add_up(stages, width, dates):
     assert result.lower_bound == result.makespan == 5 + stages * (3 * width / 2 + 5)
 
 
+def test_a_short_time_limit_weakens_only_its_own_bound():
+    problem = forks_and_joins(3, 100)
+    hasty, thorough = (dea.Search(problem, time_limit=own).result().lower_bound for own in (0.1, 9))
+    assert plain_bound(project_of(spec_of(problem))) <= hasty < thorough
+
+
 def test_machines_and_resources_are_mixed():
     problem = dea.Problem(
         [[5], *[[6, 3]] * 8, [5]],

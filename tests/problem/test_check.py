@@ -50,6 +50,16 @@ def test_the_least_excess_is_caught(amounts, capacity):
         dea.check(problem, dea.Schedule([0, 0], [0, 0]))
 
 
+@pytest.mark.parametrize("limit", ["capacity", "budget"])
+@pytest.mark.parametrize(("amount", "most"), [(2.0**64, 3), (2.0**51, 2.0**51), (0.5, 0.5), (1, 0)])
+def test_a_vast_excess_does_not_wrap_round(limit, amount, most):
+    tasks = 2**13
+    problem = dea.Problem([[1, 1]] * tasks, {"r": [[amount, 0]] * tasks}, **{limit: {"r": most}})
+    with pytest.raises(dea.InvalidSchedule) as caught:
+        dea.check(problem, dea.Schedule([0] * tasks, [0] * tasks))
+    assert caught.value.task == problem.names[amount <= most]
+
+
 def test_rounding_in_times_is_forgiven():
     problem = dea.Problem([0.2, 1], [1, 1], capacity=1)
     assert dea.check(problem, dea.Schedule([0.1, 0.3], [0, 0])) == 1.3
