@@ -38,6 +38,7 @@ class Kernels:
     Project: type[Project]
     ProjectWalk: type[ProjectWalk]
     QueueAnnealer: type[QueueAnnealer]
+    Race: type[Race]
     Random: type[Random]
     Relaxation: type[Relaxation]
     Repair: type[Repair]
@@ -227,6 +228,10 @@ class Relaxation:
 @type_check_only
 class ProjectWalk(Improver):
     def __init__(self, decoder: Decoder, price: Reals) -> None: ...
+
+@type_check_only
+class Race(Improver):
+    def __init__(self, walk: Improver) -> None: ...
 
 @type_check_only
 class Squeeze(Improver):

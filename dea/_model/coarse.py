@@ -1,6 +1,7 @@
 """A project in numbers small enough for the squeeze's 16-bit vectors. They may be rounded."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ class Coarse:
     usual_saving: Reals  # by budget: between a task's dearest mode and its cheapest
     links: Integers  # pairs of an earlier task and a later one
 
+    @cached_property
     def links_by_task(self) -> tuple[Genes, Genes, Genes]:
         """Where each task's links begin, their other tasks, and their numbers.
 

@@ -32,6 +32,9 @@ class Parts(ABC):
         """A proof that there is no schedule."""
         return None
 
+    def policy_under(self, config: Config) -> type[AdaptivePolicy]:
+        return self.policy
+
     @property
     @abstractmethod
     def bound(self) -> float: ...
@@ -55,10 +58,11 @@ class Parts(ABC):
 
     def engine(self, config: Config, seed: int, island: int, meter: _core.Meter) -> _core.Engine:
         kernels, decoder = self.kernels, self.decoder(config, meter)
-        rates = self.policy.crossover_rates(config, self.model.tasks)
+        policy = self.policy_under(config)
+        rates = policy.crossover_rates(config, self.model.tasks)
         narrow = kernels.suits_narrow_genes(self.modes, config.scale, *rates)
         variation = kernels.NarrowVariation if narrow else kernels.Variation
-        if self.policy.splices(config, self.model.tasks, self.has_modes):
+        if policy.splices:
             variation = kernels.SplicingVariation
         engine = kernels.Engine(
             variation(self.modes, self.width, config.scale, *rates),
@@ -69,9 +73,10 @@ class Parts(ABC):
         )
         if config.preset != "paper":
             engine.good_enough = self.bound * (1 + self.tolerance)
-            engine.population.trials_win_ties = self.policy.trials_win_ties
+            engine.population.trials_win_ties = policy.trials_win_ties
         if config.local_improvement:
-            engine.improver = self.improver(decoder)
+            improver = self.improver(decoder)
+            engine.improver = kernels.Race(improver) if policy.splices else improver
             engine.improver.good_enough = engine.good_enough
         return engine
 

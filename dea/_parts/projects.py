@@ -17,13 +17,15 @@ from dea._model.project import Project
 from dea._model.stages import stage_bound
 from dea._parts.greedy import FEWEST_TASKS, Greedy
 from dea._parts.parts import Parts
-from dea._policy.adaptive import ProjectPolicy, SqueezePolicy
+from dea._policy.adaptive import AdaptivePolicy, ProjectPolicy, SplicingPolicy, SqueezePolicy
 from dea._policy.config import Config
 from dea._problem.spec import Spec
 
 MOST_ROUNDS = 400
 GREEDY_SHARE = 0.9  # of a run, at most
 MOST_IDLE_PASSES = 200
+# Longer lists get few generations, and keep to long walks.
+MOST_SPLICED_TASKS = 255
 RELAXATION_WORK, HASTY_RELAXATION_WORK = 5_000_000, 600_000
 
 
@@ -37,6 +39,13 @@ class ProjectParts(Parts):
         self.width = max(1, min(self.width, 8192 // project.tasks))
         self.verdict = judge_budgets(project)
         self.policy = SqueezePolicy if self.has_modes and suits_squeeze(project) else ProjectPolicy
+
+    def policy_under(self, config: Config) -> type[AdaptivePolicy]:
+        walks = (
+            config.preset != "paper" and config.local_improvement and self.policy is ProjectPolicy
+        )
+        splices = walks and not self.has_modes and self.model.tasks <= MOST_SPLICED_TASKS
+        return SplicingPolicy if splices else self.policy
 
     def obstacle(self, spec: Spec) -> Cause | None:
         names = self.verdict.too_small

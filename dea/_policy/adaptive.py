@@ -21,8 +21,6 @@ SHORTEST_PLAN_WORK = 20_000
 GENERATIONS_PER_RUN = 100
 PROJECT_GENERATIONS_PER_RUN = 25
 DATED_GENERATIONS_PER_RUN = 12
-# Longer lists get few generations, and keep to long walks.
-MOST_SPLICED_TASKS = 255
 # Keeping members apart compares all pairs of them.
 MOST_SPACED_MEMBERS = 128
 
@@ -39,8 +37,9 @@ class AdaptivePolicy:
     config: Config
     work: int  # of one evaluation
     work_limit: int
-    has_modes: bool = False  # whether any task has a choice
     trials_win_ties: ClassVar[bool] = False
+    # Whether trials inherit whole stretches of their parents' lists, and then race for walks.
+    splices: ClassVar[bool] = False
     # Evaluations without progress, for each pair of tasks, after which a population starts anew.
     patience: ClassVar[int] = 600
 
@@ -58,11 +57,6 @@ class AdaptivePolicy:
         # In a long list, each change upsets more.
         position = min(0.2, max(40 / tasks, 0.5) / tasks)
         return position, position / 2
-
-    @staticmethod
-    def splices(config: Config, tasks: int, has_modes: bool) -> bool:
-        """Whether trials inherit whole stretches of their parents' lists."""
-        return False
 
     def spacing(self, statistics: Statistics, size: int) -> float:
         """How far apart selection keeps members, in places for each task."""
@@ -110,10 +104,7 @@ class AdaptivePolicy:
 
 
 class ProjectPolicy(AdaptivePolicy):
-    """Splices schedules that are kept apart, or has a few members take long walks.
-
-    Makespans often tie, so trials win ties and can drift.
-    """
+    """A few members take long walks. Makespans often tie, so trials win ties and can drift."""
 
     trials_win_ties = True
     patience = 100
@@ -123,22 +114,7 @@ class ProjectPolicy(AdaptivePolicy):
         position = min(0.2, 2 / tasks)
         return position, position * 2 / 3
 
-    @staticmethod
-    def splices(config: Config, tasks: int, has_modes: bool) -> bool:
-        walks = config.preset != "paper" and bool(config.local_improvement)
-        return walks and tasks <= MOST_SPLICED_TASKS and not has_modes
-
-    def spacing(self, statistics: Statistics, size: int) -> float:
-        """Wide at first, so that no early leader takes over, and none at the end."""
-        wanted = self.splices(self.config, statistics.tasks, self.has_modes)
-        if not wanted or self.config.declone_every == 0 or size > MOST_SPACED_MEMBERS:
-            return 0.0
-        return statistics.tasks / 20 * max(0.0, 1 - statistics.progress)
-
     def size(self, statistics: Statistics) -> int:
-        if self.splices(self.config, statistics.tasks, self.has_modes):
-            size = math.sqrt(statistics.expected_evaluations) / 30
-            return min(max(round(size), 3), 64)
         midway = min(
             max(math.sqrt(statistics.expected_evaluations) / (4 * statistics.tasks), 3), 32
         )
@@ -151,9 +127,31 @@ class ProjectPolicy(AdaptivePolicy):
             4 * MOST_GENERATION_WORK / (size * self.work),
         )
         heat = 0.15 * 0.3**statistics.progress
-        if self.splices(self.config, statistics.tasks, self.has_modes):
-            steps = min(steps, 80)
         return max(4, math.ceil(steps)), heat * bound / statistics.tasks
+
+
+class SplicingPolicy(ProjectPolicy):
+    """Many members that are kept apart, and short walks, so that there are many generations."""
+
+    splices = True
+
+    @staticmethod
+    def usual_rates(tasks: int) -> tuple[float, float]:
+        return min(0.2, 0.5 / tasks), 0.0
+
+    def spacing(self, statistics: Statistics, size: int) -> float:
+        """Wide at first, so that no early leader takes over, and none at the end."""
+        if self.config.declone_every == 0 or size > MOST_SPACED_MEMBERS:
+            return 0.0
+        return statistics.tasks / 15 * math.pow(1 - statistics.progress, 1.3)
+
+    def size(self, statistics: Statistics) -> int:
+        midway = min(math.sqrt(statistics.expected_evaluations) / 25, 64)
+        return max(3, round(midway * 3 ** (0.5 - statistics.progress)))
+
+    def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
+        steps, temperature = super().effort(statistics, size, bound)
+        return min(steps, 130), temperature
 
 
 class SqueezePolicy(ProjectPolicy):
@@ -172,10 +170,6 @@ class DatedPolicy(ProjectPolicy):
     """Few members, each of which is warmed a little and cooled again."""
 
     patience = 2000
-
-    @staticmethod
-    def splices(config: Config, tasks: int, has_modes: bool) -> bool:
-        return False
 
     def size(self, statistics: Statistics) -> int:
         size = min(max(round(statistics.expected_evaluations / (30_000 * statistics.tasks)), 4), 24)

@@ -113,6 +113,27 @@ def test_justification_never_lengthens_or_breaks_a_schedule(kernels, seed):
     assert meter.used > 200
 
 
+@pytest.mark.parametrize(("count", "walkers", "finalists"), [(1, 1, 1), (5, 2, 1), (24, 6, 2)])
+def test_only_the_best_of_a_race_walk_on(kernels, count, walkers, finalists):
+    project = project_of(spec_of(random_project(3, 60, most_modes=1, budgets=0)))
+
+    def fitness_after(improver_of, steps):
+        compiled, batch = serial_decoding(kernels, project, random_lists(project, count, 1))
+        walk = kernels.ProjectWalk(kernels.SerialDecoder(compiled, None), np.zeros(project.tasks))
+        improver, meter = improver_of(walk), kernels.Meter(10**6, 10**12, np.inf)
+        improver.steps = steps
+        improver(batch, kernels.Random(1), meter)
+        return np.array(batch.fitness[:count]), meter.used
+
+    justified, first_round = fitness_after(lambda walk: walk, 1)
+    raced, used = fitness_after(kernels.Race, 100)
+    best, others = np.split(justified.argsort(kind="stable"), [walkers])
+    assert (raced[others] == justified[others]).all()
+    assert (raced[best] <= justified[best]).all()
+    assert raced[best].sum() < justified[best].sum()
+    assert used == first_round + 101 * walkers + 201 * finalists
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_brute_force_agrees(seed):
     problem = random_project(seed, 5, tightness=0.4 + seed % 3 / 4, unit=(1, 0.25)[seed % 2])

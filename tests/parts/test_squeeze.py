@@ -145,7 +145,7 @@ def test_only_the_links_of_instant_first_and_last_tasks_are_dropped():
     after = [[], [0], [1], [2], [1, 3]]
     _, coarse = prepared(dea.Problem([[0], [2], [0], [3], [0]], after=after))
     assert coarse.links.tolist() == [[1, 2], [2, 3]]
-    first, linked, number = coarse.links_by_task()
+    first, linked, number = coarse.links_by_task
     assert first[:, :-1].tolist() == [[0, 0, 0, 1, 2, 2], [0, 0, 1, 2, 2, 2]]
     assert linked[:, :-1].tolist() == [[1, 2], [2, 3]]
     assert number[:, :-1].tolist() == [[0, 1], [0, 1]]

@@ -34,7 +34,7 @@ cdef class SplicingVariation(Variation):
         Variation.make_trials(self, population, first_target, batch)
         for lane in range(batch.count):
             bits = scramble(<uint32_t>self.words[lane * tasks])
-            length = tasks // 4 + scaled_below(<uint32_t>bits, tasks // 2 + 1)
+            length = tasks // 6 + scaled_below(<uint32_t>bits, tasks // 2 + 1)
             since = scaled_below(bits >> 32, tasks - length + 1)
             self.splice(batch, lane, parents_at(&family, lane).base, since, since + length)
 

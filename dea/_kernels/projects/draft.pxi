@@ -38,7 +38,7 @@ cdef class Draft:
         self.ticks, self.need = coarse.ticks.astype(np.int32), halves(coarse.need)
         self.capacity = coarse.capacities.astype(np.int16)
         self.links = len(coarse.links)
-        self.first_link, self.linked, self.link_number = coarse.links_by_task()
+        self.first_link, self.linked, self.link_number = coarse.links_by_task
         self.row, self.start, self.finish = buffer((3, self.modes.tasks), np.int32)
         self.window = padded(coarse.ticks.max(), HALF_LANES) + 3 * HALF_LANES
         ticks = padded(coarse.horizon + 2 * self.window, HALF_LANES)

@@ -6,15 +6,23 @@
 cdef enum:
     MOST_CHANGES = 8  # of mode, in one move
     AMENDS_SAMPLED = 24  # for each change that must win back an overspent budget
-    REACH = 12  # how far down the list to look for a task to bring forward
+    REACH = 24  # how far down the list to look for a task to bring forward
     LOOKS = 4
 
 
-cdef inline Gene other_mode(Modes modes, Gene row, uint32_t bits) noexcept nogil:
+cdef inline Index other_modes(Modes modes, Gene row) noexcept nogil:
     cdef Index task = modes.task_of[row]
-    cdef Gene first = modes.first[task], others = modes.last[task] - first
-    cdef Gene other = first + <Gene>scaled_below(bits, others)
-    return other + ((other >= row) & (others > 0))
+    return modes.last[task] - modes.first[task]
+
+
+cdef inline Gene nth_other_mode(Modes modes, Gene row, Index n) noexcept nogil:
+    """Of the task that `row` belongs to; or `row` itself if there is no other."""
+    cdef Gene other = modes.first[modes.task_of[row]] + <Gene>n
+    return other + ((other >= row) & (other_modes(modes, row) > 0))
+
+
+cdef inline Gene other_mode(Modes modes, Gene row, uint32_t bits) noexcept nogil:
+    return nth_other_mode(modes, row, scaled_below(bits, other_modes(modes, row)))
 
 
 @cython.final
@@ -51,8 +59,7 @@ cdef class ProjectMoves:
         self.price_rise = 0
 
     cdef inline bint has_choice(self, Index position) noexcept nogil:
-        cdef Index task = self.modes.task_of[self.rows[position]]
-        return self.modes.first[task] < self.modes.last[task]
+        return other_modes(self.modes, self.rows[position]) > 0
 
     cdef bint change_mode(self, Index position, double urgency, Random random) noexcept nogil:
         """Change one mode, and then later ones until the budgets hold again."""

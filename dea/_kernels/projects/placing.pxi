@@ -3,8 +3,9 @@
 # A vector holds the harm of 16 starts in a row, as unsigned 16-bit numbers whose sums stop
 # at BARRED. The first of those starts is the `origin`.
 #
-# Takes Random, scaled_below (common/random), Draft, halves (projects/draft), BACKWARD,
-#   FORWARD (projects/project), MOST_OVERLAP, Weights (projects/weights).
+# Takes Random, scaled_below (common/random), Draft, halves (projects/draft), nth_other_mode,
+#   other_modes (projects/moves), BACKWARD, FORWARD (projects/project), MOST_OVERLAP,
+#   Weights (projects/weights).
 
 cdef enum:
     MODES_TRIED = 7
@@ -95,12 +96,12 @@ cdef class Placer:
 
     cdef inline void pick_modes(self, uint32_t bits) noexcept nogil:
         """The task's own mode, and a run of its others."""
-        cdef Gene first = self.draft.modes.first[self.task], own = self.draft.row[self.task]
-        cdef Index others = self.draft.modes.last[self.task] - first, i
+        cdef Gene own = self.draft.row[self.task]
+        cdef Index others = other_modes(self.draft.modes, own), i
         cdef Index other = scaled_below(bits, others)
         self.count, self.rows[0] = min(1 + others, <Index>MODES_TRIED), own
         for i in range(1, self.count):
-            self.rows[i] = first + <Gene>other + (first + other >= own)
+            self.rows[i] = nth_other_mode(self.draft.modes, own, other)
             other = other + 1 if other + 1 < others else 0
 
     cdef inline void place_best(self, Random random) noexcept nogil:

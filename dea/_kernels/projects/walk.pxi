@@ -40,21 +40,28 @@ cdef class ProjectWalk(Improver):
         self.by_start, self.starts = buffer(self.tasks, np.int32), buffer(self.tasks)
 
     cdef void improve(self, Batch batch, Random random, Meter meter) noexcept nogil:
-        cdef Index lane, position
+        cdef Index lane
         for lane in range(batch.count):
-            # This evaluation pays for the last forward pass, over the best list.
-            if batch.fitness[lane] >= OVER_BUDGET or not meter.grant(1, self.decoder.work):
-                continue
-            for position in range(self.tasks):
-                self.moves.rows[position] = self.best[position] = batch.lists[position, lane]
-            self.current.recall(&self.best[0], &batch.start[0, lane], batch.start.shape[1])
-            self.walk(random, meter)
-            self.decoder.write(&self.best[0], batch, lane)
-            # In a longer list, another order might give another schedule.
-            if self.tasks <= LOOK_BACK:
-                self.sort_by_start(batch, lane)
-            if batch.fitness[lane] <= self.good_enough:
+            if self.improve_lane(batch, lane, random, meter):
                 break
+
+    cdef bint improve_lane(
+        self, Batch batch, Index lane, Random random, Meter meter
+    ) noexcept nogil:
+        """Say whether the candidate is then good enough."""
+        cdef Index position
+        # This evaluation pays for the last forward pass, over the best list.
+        if batch.fitness[lane] >= OVER_BUDGET or not meter.grant(1, self.decoder.work):
+            return False
+        for position in range(self.tasks):
+            self.moves.rows[position] = self.best[position] = batch.lists[position, lane]
+        self.current.recall(&self.best[0], &batch.start[0, lane], batch.start.shape[1])
+        self.walk(random, meter)
+        self.decoder.write(&self.best[0], batch, lane)
+        # In a longer list, another order might give another schedule.
+        if self.tasks <= LOOK_BACK:
+            self.sort_by_start(batch, lane)
+        return batch.fitness[lane] <= self.good_enough
 
     cdef void sort_by_start(self, Batch batch, Index lane) noexcept nogil:
         """Reorder the list just written. Its schedule stays, and like schedules get like lists."""

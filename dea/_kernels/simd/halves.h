@@ -21,7 +21,11 @@ static inline void hstore(int16_t *p, Ints a) { _mm256_storeu_si256((Ints *)p, a
 static inline Ints hsplat(int x) { return _mm256_set1_epi16((short)x); }
 static inline int hany(Ints a) { return !_mm256_testz_si256(a, a); }
 
-#elif defined(DEA_NEON) && (defined(__aarch64__) || defined(_M_ARM64))
+#else
+
+static inline Ints hsplat(int x) { return isplat((int32_t)((uint16_t)x * 0x10001u)); }
+
+#if defined(DEA_NEON) && (defined(__aarch64__) || defined(_M_ARM64))
 
 static inline Ints hload(const int16_t *p) {
     Ints r = {vreinterpretq_u32_s16(vld1q_s16(p)), vreinterpretq_u32_s16(vld1q_s16(p + 8))};
@@ -31,7 +35,6 @@ static inline void hstore(int16_t *p, Ints a) {
     vst1q_s16(p, vreinterpretq_s16_u32(a.low));
     vst1q_s16(p + 8, vreinterpretq_s16_u32(a.high));
 }
-static inline Ints hsplat(int x) { return isplat((int32_t)((uint16_t)x * 0x10001u)); }
 static inline int hany(Ints a) { return vmaxvq_u32(vorrq_u32(a.low, a.high)) != 0; }
 
 static inline int16x8_t neon_add_to_most(int16x8_t a, int16x8_t b) {
@@ -68,7 +71,6 @@ static inline Ints hload(const int16_t *p) {
     return r;
 }
 static inline void hstore(int16_t *p, Ints a) { memcpy(p, &a, sizeof a); }
-static inline Ints hsplat(int x) { return isplat((int32_t)((uint16_t)x * 0x10001u)); }
 static inline int hany(Ints a) {
     uint64_t words[4];
     memcpy(words, &a, sizeof a);
@@ -94,6 +96,7 @@ static inline int hany(Ints a) {
         return r.whole;                                                          \
     }
 
+#endif
 #endif
 
 HALVES(hadd, add_epi16, vaddq_s16, uint16_t, a + b)
