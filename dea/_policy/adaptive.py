@@ -155,7 +155,7 @@ class SplicingPolicy(ProjectPolicy):
 
 
 class SqueezePolicy(ProjectPolicy):
-    """Few members. Each generation's best trial is squeezed, the longer the longer the run."""
+    """A few members take cool walks. The best is squeezed, the longer the longer the run."""
 
     def effort(self, statistics: Statistics, size: int, bound: float) -> tuple[int, float]:
         moves = min(
@@ -163,7 +163,7 @@ class SqueezePolicy(ProjectPolicy):
             statistics.expected_evaluations / 3,
             50 * MOST_GENERATION_WORK / self.work,
         )
-        return math.ceil(moves / size), super().effort(statistics, size, bound)[1]
+        return math.ceil(moves / size), super().effort(statistics, size, bound)[1] / 4
 
 
 class DatedPolicy(ProjectPolicy):
