@@ -51,6 +51,11 @@ class Dated(Project):
     def length(self) -> Reals:
         return scaled(self.duration, self.timing.scale)
 
+    @cached_property
+    def shortest(self) -> Reals:
+        """Each task's least length."""
+        return self.least(self.length)
+
     @property
     def takes(self) -> Reals:
         return np.vstack((super().takes, self.charge))

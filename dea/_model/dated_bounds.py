@@ -21,7 +21,6 @@ class _Resource:
     def __init__(self, model: Dated, column: int) -> None:
         timing = model.timing
         self.area = model.least(model.length * model.need[:, column])
-        self.shortest = model.least(model.length)
         self.users = np.flatnonzero(self.area)
         self.steps, self.limits, self.period = timing.steps, timing.limits[:, column], timing.period
         self.peak = float(model.capacities[column])
@@ -63,7 +62,7 @@ def dated_bound(model: Dated, finish: Reals, least_makespan: float) -> float:
     for resource in (_Resource(model, column) for column in range(len(model.capacities))):
         if len(resource.users):
             makespan = max(makespan, _makespan(resource, start))
-            flow = max(flow, _weighted_wait(resource, start, timing.flow, timing.release))
+            flow = max(flow, _weighted_wait(model, resource, start, timing.flow, timing.release))
             tardiness = max(tardiness, _tardiness(model, resource, start))
             lateness = max(lateness, _lateness(model, resource, start))
     sums = max(
@@ -85,7 +84,9 @@ def _makespan(resource: _Resource, start: Reals) -> float:
     return float(resource.done(start[users], resource.area[users].cumsum()).max())
 
 
-def _weighted_wait(resource: _Resource, start: Reals, weight: Reals, since: Reals) -> float:
+def _weighted_wait(
+    model: Dated, resource: _Resource, start: Reals, weight: Reals, since: Reals
+) -> float:
     """Σ weight × (finish − since), by Smith's rule for the middles of the tasks."""
     users = resource.users[weight[resource.users] > 0]
     if not len(users):
@@ -93,7 +94,7 @@ def _weighted_wait(resource: _Resource, start: Reals, weight: Reals, since: Real
     users = users[np.argsort(resource.area[users] / weight[users])]
     area = resource.area[users] / resource.peak
     middles = start[users].min() + area.cumsum() - area / 2
-    finish = (middles + resource.shortest[users] / 2) * SURELY
+    finish = (middles + model.shortest[users] / 2) * SURELY
     return float(weight[users] @ (finish - since[users]))
 
 
@@ -104,7 +105,7 @@ def _tardiness(model: Dated, resource: _Resource, start: Reals) -> float:
         return 0.0
     dues, bounds = np.sort(due[users]), []
     for latest in dues[np.linspace(0, len(dues) - 1, min(len(dues), DUE_DATES_TRIED)).astype(int)]:
-        bounds.append(_weighted_wait(resource, start, weight * (due <= latest), due))
+        bounds.append(_weighted_wait(model, resource, start, weight * (due <= latest), due))
     # The k-th finish needs the k least areas, and does least harm against the k-th due date.
     finishes = resource.done(
         start[users].min(keepdims=True), np.sort(resource.area[users]).cumsum()

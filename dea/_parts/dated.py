@@ -145,7 +145,7 @@ class DatedParts(ProjectParts):
         # Strides without a common factor vary both settings from the first turns on.
         patience = PATIENCE[turn % len(PATIENCE)]
         thrift = THRIFT[(turn + turn // 12) % len(THRIFT)]
-        length = model.least(model.length).mean() or 1
+        length = model.shortest.mean() or 1
         pace = (timing.flow + timing.tardy + timing.late / length).mean()
         area = model.loads.sum(axis=1) * timing.scale
         price = (

@@ -107,7 +107,7 @@ class Greedy:
         if self.pace.any():
             light = np.maximum(self.pace, 1e-6 * self.pace.max())
             priority = rush = np.log((prices.work + 1e-6 * prices.work.mean() + 1e-300) / light)
-            chain = model.least(model.length) if any(model.links.predecessors) else prices.length
+            chain = model.shortest if any(model.links.predecessors) else prices.length
         if (deadline := model.timing.deadline).min() < np.inf:
             first = priority.min() - 1 - (deadline[deadline < np.inf].max() - deadline + chain)
             priority = np.where(deadline < np.inf, first, priority)

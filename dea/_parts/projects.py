@@ -38,14 +38,15 @@ class ProjectParts(Parts):
         self.project = self.kernels.Project(self.modes, project)
         self.width = max(1, min(self.width, 8192 // project.tasks))
         self.verdict = judge_budgets(project)
-        self.policy = SqueezePolicy if self.has_modes and suits_squeeze(project) else ProjectPolicy
+        if self.has_modes:
+            self.policy = SqueezePolicy if suits_squeeze(project) else ProjectPolicy
+        else:
+            self.policy = SplicingPolicy if project.tasks <= MOST_SPLICED_TASKS else ProjectPolicy
 
     def policy_under(self, config: Config) -> type[AdaptivePolicy]:
-        walks = (
-            config.preset != "paper" and config.local_improvement and self.policy is ProjectPolicy
-        )
-        splices = walks and not self.has_modes and self.model.tasks <= MOST_SPLICED_TASKS
-        return SplicingPolicy if splices else self.policy
+        """Splicing needs the default's walks, which sort the lists by start."""
+        walks = config.preset != "paper" and config.local_improvement
+        return ProjectPolicy if self.policy.splices and not walks else self.policy
 
     def obstacle(self, spec: Spec) -> Cause | None:
         names = self.verdict.too_small

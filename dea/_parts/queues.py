@@ -55,7 +55,7 @@ def queues_of(model: Dated) -> Queues | None:
         first=offsets(changes.clip(min=0).sum(axis=1)).astype(np.int32),
         closes=times.repeat(closing)[by_time],
         closing_kind=kind.repeat(closing)[by_time],
-        by_length=np.lexsort((urgency, model.least(model.length))).astype(np.int32),
+        by_length=np.lexsort((urgency, model.shortest)).astype(np.int32),
         by_due=np.lexsort((timing.release, urgency)).astype(np.int32),
     )
 

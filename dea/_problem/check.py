@@ -93,14 +93,13 @@ class _Checker:
         return InvalidSchedule(f"task {name!r} at time {time:.15g}: {what}", name, time, resource)
 
     def chosen_rows(self) -> Integers:
-        first, modes = self.spec.table.first, self.schedule.mode
-        if len(modes) != (tasks := len(first) - 1):
+        counts, modes = self.spec.table.counts, self.schedule.mode
+        if len(modes) != (tasks := len(counts)):
             raise InvalidSchedule(f"the schedule has {len(modes)} tasks, the problem {tasks}")
-        counts = first[1:] - first[:-1]
         for task in _where((modes < 0) | (modes >= counts)):
             what = f"there is no mode {int(modes[task]) + 1} among its {counts[task]}"
             raise self.fault(task, what)
-        return first[:-1] + modes
+        return self.spec.table.first[:-1] + modes
 
     def finish_times(self) -> Reals:
         start, stated = self.schedule.start, self.schedule.finish
