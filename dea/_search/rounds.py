@@ -3,6 +3,8 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
 from dea._search.island import Island
 
@@ -11,7 +13,11 @@ SPELL_SECONDS = 0.05
 
 
 class Round:
-    """While its threads wait, the islands may be read. Nothing here refers to the team."""
+    """While its threads wait, the islands may be read. Nothing here refers to the team.
+
+    Ctrl-C may strike the caller anywhere. So each thread counts itself in, and the caller holds
+    only a plain lock and waits only on a queue, which no exception leaves half taken.
+    """
 
     def __init__(
         self,
@@ -22,21 +28,21 @@ class Round:
     ) -> None:
         self.islands, self.advance, self.clock = islands, advance, clock
         self.waiting_islands, self.errors = iter(islands), list[BaseException]()
-        self.changed, self.stint, self.stints = threading.Condition(), math.inf, 0
+        self.lock, self.stint, self.stints = threading.RLock(), math.inf, 0
+        self.next_stint, self.news = threading.Condition(self.lock), SimpleQueue[None]()
         self.unstarted, self.alive, self.running = workers, 0, 0
 
     def go_on(self, stint: float) -> bool:
         """Run for `stint` seconds or to the end, and say whether that has come."""
-        with self.changed:
-            self.stint, self.stints, self.running = stint, self.stints + 1, self.alive
-            self.changed.notify_all()
-            while self.unstarted:
+        with self.lock:
+            self.stint, self.stints = stint, self.stints + 1
+            self.running = self.alive + self.unstarted
+            self.next_stint.notify_all()
+            for _ in range(self.unstarted):
                 # A daemon, so that a search that waits does not keep the program from ending.
                 threading.Thread(target=self._work, daemon=True).start()
-                self.unstarted, self.alive = self.unstarted - 1, self.alive + 1
-                self.running += 1
-            while self.running:
-                self.changed.wait(SPELL_SECONDS)
+        while self.running:
+            self._await_news(SPELL_SECONDS)
         if self.errors:
             raise self.errors[0]
         return not self.alive
@@ -49,21 +55,29 @@ class Round:
 
     def halt(self) -> None:
         """Let the threads end as soon as they can."""
-        with self.changed:
+        with self.lock:
             self.waiting_islands, self.stint, self.stints = iter(()), math.inf, self.stints + 1
             self.unstarted, self.running = 0, self.alive
             for island in self.islands:
                 island.meter.halted = True
-            self.changed.notify_all()
+            self.next_stint.notify_all()
 
     def end(self) -> None:
+        self.halt()
         while self.alive:
+            self._await_news(0.001)
             # An island that was just setting out has cleared its halt.
             self.halt()
-            with self.changed:
-                self.changed.wait_for(lambda: not self.alive, 0.001)
+
+    def _await_news(self, seconds: float) -> None:
+        with suppress(Empty):
+            self.news.get(timeout=seconds)
 
     def _work(self) -> None:
+        with self.lock:
+            if not self.unstarted:
+                return
+            self.unstarted, self.alive = self.unstarted - 1, self.alive + 1
         try:
             while (island := next(self.waiting_islands, None)) is not None:
                 self._run(island)
@@ -71,19 +85,19 @@ class Round:
             self.errors.append(error)
             self.halt()
         finally:
-            with self.changed:
+            with self.lock:
                 self.alive, self.running = self.alive - 1, self.running - 1
-                self.changed.notify_all()
+                self.news.put(None)
 
     def _run(self, island: Island) -> None:
         meter = island.meter
 
         def wait() -> None:
-            with self.changed:
+            with self.lock:
                 if not meter.halted:
                     self.running, stints = self.running - 1, self.stints
-                    self.changed.notify_all()
-                    self.changed.wait_for(lambda: self.stints > stints)
+                    self.news.put(None)
+                    self.next_stint.wait_for(lambda: self.stints > stints)
             meter.wait_after(wait, self.clock(), self.stint)
 
         meter.wait_after(wait, self.clock(), self.stint)

@@ -231,6 +231,28 @@ def test_ctrl_c_keeps_the_best_so_far(workers):
     assert threading.active_count() <= threads
 
 
+@pytest.mark.parametrize("started", [1, 2, 3])
+def test_ctrl_c_while_threads_start_leaves_none_running(monkeypatch, started):
+    start, threads = threading.Thread.start, []
+
+    def interrupted_start(thread):
+        start(thread)
+        threads.append(thread)
+        if len(threads) == started:
+            raise KeyboardInterrupt
+
+    search = dea.Search(PROBLEM, seed=1, time_limit=1e4, workers=3)
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", interrupted_start)
+        with pytest.raises(KeyboardInterrupt):
+            search.run()
+    for thread in threads:
+        thread.join(20)
+        assert not thread.is_alive()
+    search.run(evaluations=1000)
+    assert dea.check(PROBLEM, search.result().schedule) == search.result().makespan
+
+
 def test_solves_in_threads_do_not_disturb_each_other(capfd):
     jobs = [(problem, seed) for problem in (PROBLEM, random_project(2, 60)) for seed in range(4)]
 
