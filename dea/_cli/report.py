@@ -10,7 +10,7 @@ from dea._base.text import printable
 from dea._cli.terminal import formula, number, percent, table
 from dea._cli.understood import understood
 from dea._core import vector_path
-from dea._problem.date_texts import ends_in_utc, shown_dates, shown_moments
+from dea._problem.clocks.date_texts import ends_in_utc, shown_dates, shown_moments
 from dea._problem.dates import is_after
 from dea._problem.goal import MAKESPAN
 from dea._problem.problem import Problem, spec_of

@@ -2,7 +2,7 @@
 
 from dea._base.text import printable
 from dea._cli.terminal import number
-from dea._problem.date_texts import shown_dates, shown_time
+from dea._problem.clocks.date_texts import shown_dates, shown_time
 from dea._problem.problem import Problem, spec_of
 
 

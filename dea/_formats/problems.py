@@ -33,16 +33,16 @@ from dea._formats.tables.sources.opening import Hints, read_sheet
 from dea._formats.tables.tasks import TaskTable
 from dea._formats.tables.timeline import Timeline, Times
 from dea._problem.calendar import CalendarRows
-from dea._problem.clock import Moment, checked_holidays, clock_of
-from dea._problem.clock_calendar import clock_calendar_of
+from dea._problem.clocks.calendar import clock_calendar_of
+from dea._problem.clocks.clock import Moment, checked_holidays, clock_of
+from dea._problem.clocks.week import Hours, week_of
+from dea._problem.clocks.zones import name_of_zone, zone_named
 from dea._problem.dates import SECONDS
 from dea._problem.goal import Terms, goal_of, terms_of
 from dea._problem.kinds import ALL_MACHINES, Machines
 from dea._problem.limits import names_in
 from dea._problem.problem import Problem, spec_of
 from dea._problem.setups.given import SetupTimes
-from dea._problem.week import Hours, week_of
-from dea._problem.zones import name_of_zone, zone_named
 
 
 def read(

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from dea._base.arrays import is_missing, scalar
 from dea._base.validate import real
-from dea._problem.clock import Clock
+from dea._problem.clocks.clock import Clock
 from dea._problem.dates import DEFAULTS
 from dea._problem.limits import Limit, names_in
 from dea._problem.setups.given import family_name

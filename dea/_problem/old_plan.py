@@ -10,11 +10,11 @@ import numpy as np
 from dea._base.advice import option
 from dea._base.arrays import Reals, columns_of, is_missing, is_table, scalar
 from dea._base.validate import LARGEST_VALUE, real, whole
-from dea._problem.clock import Clock
+from dea._problem.clocks.clock import Clock
+from dea._problem.clocks.zones import microseconds
 from dea._problem.dates import SECONDS, Dates, is_after, iso_moment
 from dea._problem.spec import ModeTable
 from dea._problem.told import NO_MODE, Told
-from dea._problem.zones import microseconds
 
 # Files hold dates to the millisecond.
 SAME_SECONDS = 0.002

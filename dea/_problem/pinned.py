@@ -5,7 +5,7 @@ from typing import NoReturn
 import numpy as np
 
 from dea._base.arrays import Reals
-from dea._problem.date_texts import shown_time
+from dea._problem.clocks.date_texts import shown_time
 from dea._problem.dates import TIME_TOLERANCE, is_after
 from dea._problem.kinds import ALL_MACHINES
 from dea._problem.spec import Spec

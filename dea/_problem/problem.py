@@ -8,8 +8,9 @@ import numpy as np
 
 from dea._base.arrays import Reals, Table, narrowed, read_only, scalar
 from dea._problem.calendar import CalendarRows
-from dea._problem.clock import Holidays, Moment, clock_of
-from dea._problem.clock_calendar import clock_calendar_of
+from dea._problem.clocks.calendar import clock_calendar_of
+from dea._problem.clocks.clock import Holidays, Moment, clock_of
+from dea._problem.clocks.week import Hours
 from dea._problem.dates import PerTask, Unit, dates_of
 from dea._problem.kinds import ALL_MACHINES, Machines, MachineTable, kinds_by_mode
 from dea._problem.labelled import in_task_order
@@ -22,7 +23,6 @@ from dea._problem.pinned import check_pinned
 from dea._problem.setups.build import Families, with_setups
 from dea._problem.setups.given import SetupTimes
 from dea._problem.spec import Spec
-from dea._problem.week import Hours
 
 
 class Problem:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dea._base.arrays import Integers, Reals, numbers, read_only
-from dea._problem.date_texts import ends_in_utc, iso_dates
+from dea._problem.clocks.date_texts import ends_in_utc, iso_dates
 from dea._problem.dates import TIME_TOLERANCE, is_after
 from dea._problem.kinds import NO_MACHINE
 from dea._problem.problem import Problem, spec_of

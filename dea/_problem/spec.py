@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals, read_only
 from dea._problem.calendar import Steps
-from dea._problem.clock import Clock
+from dea._problem.clocks.clock import Clock
 from dea._problem.dates import Dates, Unit
 from dea._problem.kinds import NO_MACHINE, Kinds
 from dea._problem.links import Links

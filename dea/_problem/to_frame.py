@@ -6,9 +6,9 @@ from typing import Any
 
 from dea._base.extras import require
 from dea._base.validate import one_of
+from dea._problem.clocks.zones import zone_named
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, to_rows
-from dea._problem.zones import zone_named
 
 
 def frame_of(problem: Problem, schedule: Schedule, library: str | None) -> Any:

@@ -27,7 +27,7 @@ from dea._parts.waste import Placement
 from dea._policy.config import Config, adds_to_paper, sizes_of
 from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
 from dea._policy.paper import PAPER_BUDGET
-from dea._problem.clock import Moment
+from dea._problem.clocks.clock import Moment
 from dea._problem.goal import MAKESPAN, Terms, goal_of, terms_of
 from dea._problem.problem import Problem, planned_again, spec_of
 from dea._search.history import History, merged_history

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dea._base.arrays import Reals
 from dea._base.text import printable
-from dea._problem.date_texts import ends_in_utc, local_dates, shown_dates, shown_moments
+from dea._problem.clocks.date_texts import ends_in_utc, local_dates, shown_dates, shown_moments
 from dea._problem.kinds import ALL_MACHINES
 from dea._problem.problem import spec_of
 from dea._search.result import Result

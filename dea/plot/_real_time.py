@@ -7,13 +7,13 @@ import numpy as np
 from dea._base.arrays import Integers, Reals
 from dea._base.validate import instance_of
 from dea._problem.calendar import Steps
-from dea._problem.clock import Clock
-from dea._problem.date_texts import ends_in_utc
+from dea._problem.clocks.clock import Clock
+from dea._problem.clocks.date_texts import ends_in_utc
+from dea._problem.clocks.week import DAY, WHOLE_WEEK
+from dea._problem.clocks.working_time import Side
+from dea._problem.clocks.zones import SECOND
 from dea._problem.problem import spec_of, with_spec
 from dea._problem.schedule import Schedule, dated_columns
-from dea._problem.week import DAY, WHOLE_WEEK
-from dea._problem.working_time import Side
-from dea._problem.zones import SECOND
 from dea._search.result import Result
 from dea.plot._tasks import FARTHEST_DATE
 

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, date2num
 from matplotlib.ticker import Formatter, Locator
 
-from dea._problem.clock import Clock
-from dea._problem.date_texts import local_dates, shown_dates
+from dea._problem.clocks.clock import Clock
+from dea._problem.clocks.date_texts import local_dates, shown_dates
+from dea._problem.clocks.week import DAY
+from dea._problem.clocks.zones import SECOND
 from dea._problem.problem import Problem, spec_of
-from dea._problem.week import DAY
-from dea._problem.zones import SECOND
 from dea.plot._common import boxes
 from dea.plot._real_time import time_off
 

@@ -23,7 +23,7 @@ from dea._formats.tables.sources.encoding import text_of
 from dea._formats.tables.sources.opening import ZIP, Hints, read_sheet
 from dea._formats.tables.values import Values
 from dea._problem.check import InvalidSchedule
-from dea._problem.date_texts import local_dates
+from dea._problem.clocks.date_texts import local_dates
 from dea._problem.dates import as_datetime, start_of
 from dea._problem.kinds import NO_MACHINE
 from dea._problem.old_plan import Entry, entries_of

@@ -18,9 +18,9 @@ from dea._formats.tables.rows import Grouping
 from dea._formats.tables.timeline import Timeline, Times
 from dea._formats.tables.times import lengths_in, moments_in
 from dea._formats.tables.values import Values
-from dea._problem.date_texts import shown_moments
+from dea._problem.clocks.date_texts import shown_moments
+from dea._problem.clocks.zones import SECOND
 from dea._problem.dates import SECONDS
-from dea._problem.zones import SECOND
 
 MOMENTS = ("release", "deadline", "due", "fixed")
 _BY_TASK = (*MOMENTS, "weight", "progress")

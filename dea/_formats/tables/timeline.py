@@ -25,10 +25,10 @@ from dea._formats.cells.durations import (
 from dea._formats.cells.moments import Readings, settled, shown_order
 from dea._formats.cells.values import Cell, quoted
 from dea._formats.tables.values import by_row
-from dea._problem.clock import Clock, clock_of
+from dea._problem.clocks.clock import Clock, clock_of
+from dea._problem.clocks.week import WHOLE_WEEK, Week
+from dea._problem.clocks.zones import SECOND, microseconds, zone_named
 from dea._problem.dates import SECONDS, Unit, as_datetime
-from dea._problem.week import WHOLE_WEEK, Week
-from dea._problem.zones import SECOND, microseconds, zone_named
 
 log = logging.getLogger("dea")
 

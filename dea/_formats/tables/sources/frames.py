@@ -14,7 +14,7 @@ import numpy as np
 from dea._base.arrays import columns_of, frame_library, is_missing, is_table, widened
 from dea._formats.cells.values import Cell, TimeOfDay, shown, trimmed
 from dea._formats.tables.sheet import BLOCK_ROWS, Headers, Records, Sheet
-from dea._problem.zones import name_of_zone
+from dea._problem.clocks.zones import name_of_zone
 
 PATH = Path("the frame")
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dea._base.arrays import Integers, Reals
-from dea._problem.clock import Clock
+from dea._problem.clocks.clock import Clock
+from dea._problem.clocks.working_time import Side
 from dea._problem.spec import Spec
-from dea._problem.working_time import Side
 
 _FIRST, _LAST = (np.datetime64(own, "ms") for own in (datetime.min, datetime.max))
 

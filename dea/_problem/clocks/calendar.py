@@ -10,10 +10,10 @@ import numpy as np
 
 from dea._base.arrays import Integers, Reals, columns_of, is_table, numbers, scalar
 from dea._base.validate import LARGEST_VALUE, MAX_CALENDAR_ROWS, real
-from dea._problem.clock import Clock
+from dea._problem.clocks.clock import Clock
+from dea._problem.clocks.working_time import WEEK
+from dea._problem.clocks.zones import EPOCH, HORIZON_YEARS, SECOND, microseconds
 from dea._problem.dates import SECONDS, as_datetime, iso_moment
-from dea._problem.working_time import WEEK
-from dea._problem.zones import EPOCH, HORIZON_YEARS, SECOND, microseconds
 
 YEAR = 366 * SECONDS["d"] * SECOND
 

@@ -11,8 +11,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from dea._base.arrays import Integers
-from dea._problem.week import DAY, Week
-from dea._problem.zones import EPOCH, SECOND, Offsets
+from dea._problem.clocks.week import DAY, Week
+from dea._problem.clocks.zones import EPOCH, SECOND, Offsets
 
 # Time off takes no time, so many moments share one count. The first of them ends a shift.
 Side: TypeAlias = Literal["left", "right"]

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from dea._base.advice import option
 from dea._base.arrays import Integers, Reals, Times
-from dea._problem.dates import SECONDS, Unit, iso_moment, start_of
-from dea._problem.week import DAY, WHOLE_WEEK, Hours, Week, week_of
-from dea._problem.working_time import Side, WorkingTime
-from dea._problem.zones import (
+from dea._problem.clocks.week import DAY, WHOLE_WEEK, Hours, Week, week_of
+from dea._problem.clocks.working_time import Side, WorkingTime
+from dea._problem.clocks.zones import (
     EPOCH,
     SECOND,
     fixed_offset,
@@ -24,6 +23,7 @@ from dea._problem.zones import (
     offsets_of,
     zone_named,
 )
+from dea._problem.dates import SECONDS, Unit, iso_moment, start_of
 
 Moment: TypeAlias = float | date | timedelta | str
 Holidays: TypeAlias = date | str | Iterable[date | str] | None

@@ -1,0 +1,1 @@
+"""Dates, zones and working hours, which end here: the model knows only numbers."""
