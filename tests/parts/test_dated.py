@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from oracle import FAMILIES, problem_or_none, random_case
+from oracle import problem_or_none
+from random_cases import FAMILIES, random_case
 
 import dea
 from dea._search.search import team_of

@@ -4,7 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
-from oracle import problem_or_none, random_case
+from oracle import problem_or_none
+from random_cases import random_case
 from test_dated import plan_of
 
 import dea

@@ -5,7 +5,8 @@ from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
-from oracle import problem_or_none, random_case
+from oracle import problem_or_none
+from random_cases import random_case
 
 import dea
 

@@ -2,7 +2,8 @@ from itertools import product
 
 import numpy as np
 import pytest
-from oracle import FAMILIES, problem_or_none, random_case
+from oracle import problem_or_none
+from random_cases import FAMILIES, random_case
 
 import dea
 

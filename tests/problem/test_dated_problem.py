@@ -3,7 +3,7 @@ from math import inf, nan
 
 import numpy as np
 import pytest
-from oracle import random_case
+from random_cases import random_case
 
 import dea
 from dea._problem.problem import spec_of

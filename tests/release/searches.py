@@ -7,7 +7,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from oracle import FAMILIES, problem_or_none, random_case
+from oracle import problem_or_none
+from random_cases import FAMILIES, random_case
 from support import random_problem, random_project
 
 import dea
