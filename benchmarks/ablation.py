@@ -7,9 +7,8 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 
-import datasets
-import families
 import numpy as np
+from inputs import datasets, families
 
 import dea
 from dea._study.intervals import mean_sum

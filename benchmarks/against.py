@@ -10,8 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import datasets
-import families
+from inputs import datasets, families
 
 import dea
 from dea._cli.rates import Spread

@@ -4,7 +4,7 @@ import argparse
 import csv
 from statistics import fmean
 
-import datasets
+from inputs import datasets
 
 import dea
 

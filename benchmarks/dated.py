@@ -8,7 +8,7 @@ from functools import partial
 from itertools import product
 from statistics import fmean
 
-import datasets
+from inputs import datasets
 
 import dea
 
@@ -50,7 +50,7 @@ def main() -> None:
     ratios: list[float] = []
     solvers: dict[str, Solver] = {"dea": partial(default, ratios)}
     if options.cpsat:
-        import cpsat
+        from rivals import cpsat
 
         solvers["CP-SAT"] = cpsat.solve
     print("| Set | Files | Seconds |", " | ".join(solvers), "| dea's bound ÷ value |")

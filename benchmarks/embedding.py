@@ -11,9 +11,9 @@ from functools import partial
 from importlib.util import find_spec
 from statistics import median
 
-import families
 import numpy as np
-from speed import peak_megabytes
+from inputs import families
+from memory import peak_megabytes
 
 import dea
 
@@ -96,6 +96,6 @@ if __name__ == "__main__":
     ctrl_c()
     waiting()
     if find_spec("pymoo"):
-        import pipelines
+        from rivals import pipelines
 
         pipelines.compare(dea.generate(20, 3, 20, seed=1))

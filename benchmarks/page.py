@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 from statistics import median
 
+from inputs.shop_families import JobShop
 from playwright.sync_api import sync_playwright
-from shop_families import JobShop
 
 import dea
 from dea.plot._page import page_of

@@ -7,9 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
-import cpsat
-import datasets
-import rivals
+from inputs import datasets
+from rivals import cpsat, evolution
 
 import dea
 
@@ -60,9 +59,9 @@ def main() -> None:
             "dea": default,
             "dea, 5,000 evaluations": in_5000_evaluations,
             "CP-SAT": partial(cpsat.solve, workers=WORKERS),
-            "SciPy": partial(on_every_core, pool, rivals.scipy_de),
-            "pymoo": partial(on_every_core, pool, rivals.pymoo_de),
-            "dea.reference": partial(on_every_core, pool, rivals.reference),
+            "SciPy": partial(on_every_core, pool, evolution.scipy_de),
+            "pymoo": partial(on_every_core, pool, evolution.pymoo_de),
+            "dea.reference": partial(on_every_core, pool, evolution.reference),
         }
         print("| Set | Files | Seconds |", " | ".join(solvers), "|")
         print("| --- " * (3 + len(solvers)) + "|")

@@ -3,7 +3,7 @@
 import argparse
 import csv
 
-import datasets
+from inputs import datasets
 
 import dea
 

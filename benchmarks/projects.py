@@ -4,7 +4,7 @@ import argparse
 import copy
 import time
 
-import datasets
+from inputs import datasets
 
 import dea
 

@@ -3,8 +3,8 @@
 import argparse
 import copy
 
-import cpsat
-import datasets
+from inputs import datasets
+from rivals import cpsat
 
 import dea
 

@@ -6,9 +6,8 @@ import time
 from statistics import fmean, median
 from typing import Any
 
-import datasets
-import families
-from speed import peak_megabytes
+from inputs import datasets, families
+from memory import peak_megabytes
 
 import dea
 

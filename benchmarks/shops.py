@@ -3,7 +3,6 @@
 import argparse
 import copy
 import multiprocessing
-import resource
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -11,8 +10,9 @@ from functools import partial
 from itertools import product
 from statistics import fmean
 
-import datasets
-from shop_families import JobShop
+from inputs import datasets
+from inputs.shop_families import JobShop
+from memory import peak_megabytes
 
 import dea
 
@@ -72,8 +72,7 @@ def large_row(shape: tuple[int, int], variant: str) -> str:
     shop = VARIANTS[variant](JobShop.random(*shape, seed=1))
     problem, objective = shop.problem(), shop.objective
     result = dea.solve(problem, seed=1, time_limit=SECONDS, workers=WORKERS, objective=objective)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak_megabytes()
     value = dea.check(problem, result.schedule, objective)
     rule = min(dea.check(problem, shop.dispatched(own), objective) for own in shop.rules)
     cells = (
@@ -114,9 +113,9 @@ def main() -> None:
     options = parser.parse_args()
     solvers: dict[str, Solver] = {f"dea, {SECONDS} s": partial(default, seconds=SECONDS)}
     for seconds in options.pyjobshop:
-        import jobshop_peer
+        from rivals import jobshop
 
-        solvers[f"PyJobShop, {seconds:g} s"] = partial(jobshop_peer.solve, seconds=seconds)
+        solvers[f"PyJobShop, {seconds:g} s"] = partial(jobshop.solve, seconds=seconds)
     print("| Set | Files |", " | ".join(solvers), "|\n" + "| --- " * (2 + len(solvers)) + "|")
     for name in options.only:
         if name == "large":

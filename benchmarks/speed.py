@@ -3,14 +3,13 @@
 import argparse
 import math
 import os
-import resource
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from typing import Any
 
-import datasets
+from inputs import datasets
+from memory import peak_megabytes
 
 import dea
 import dea.reference
@@ -52,11 +51,6 @@ def growth(paths: list[str]) -> None:
                 seconds = result.seconds / result.evaluations
                 scaled = 1e9 * seconds / (tasks * math.log2(tasks))
                 print(f"| {machines} | {tasks:,} | {path} | {1e6 * seconds:.3g} | {scaled:.2f} |")
-
-
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def solve_large(path: str) -> float:

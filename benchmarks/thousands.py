@@ -4,7 +4,6 @@ import argparse
 import copy
 import heapq
 import multiprocessing
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -12,8 +11,9 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
-import datasets
 import numpy as np
+from inputs import datasets
+from memory import peak_megabytes
 
 import dea
 
@@ -225,12 +225,9 @@ def huge(options: argparse.Namespace) -> None:
 
 
 def _huge_row(tasks: int, seconds: float, seed: int) -> tuple[str, ...]:
-    import resource
-
     problem = two_resources(tasks)
     result, took = timed(problem, seed=seed, time_limit=seconds)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    megabytes = peak_megabytes()
     gap = above(dea.check(problem, result.schedule), result.lower_bound)
     return f"{tasks:,}", gap, f"{took:.2f}", f"{megabytes:.0f}"
 

@@ -9,10 +9,10 @@ import sys
 from itertools import product
 from statistics import fmean
 
-import datasets
 import numpy as np
-from shop_twists import SolvedShop
-from solved import Arguments, Solved
+from inputs import datasets
+from inputs.project_twists import Arguments, Solved
+from inputs.shop_twists import SolvedShop
 
 import dea
 

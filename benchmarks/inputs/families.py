@@ -19,16 +19,6 @@ def speedup(kind: str, tasks: int, machines: int, modes: int, seed: int) -> dea.
     return dea.Problem(durations.round(3), demands, machines=machines, capacity=modes)
 
 
-def power_capped(tasks: int, machines: int, seed: int) -> dea.Problem:
-    """Jobs of very different lengths, whose measured speed levels off with power."""
-    rng = np.random.default_rng(seed)
-    watts = np.arange(120, 301, 30)
-    slowdown = 1 + rng.uniform(0, 1.2, (tasks, 1)) * (120 / watts) ** rng.uniform(2, 4, (tasks, 1))
-    durations = rng.lognormal(8, 0.8, (tasks, 1)) * slowdown * rng.normal(1, 0.015, slowdown.shape)
-    demands = np.broadcast_to(watts, durations.shape)
-    return dea.Problem(durations.round(2), demands, machines=machines, capacity=180 * machines)
-
-
 def irregular(tasks: int, machines: int | None, modes: int, seed: int) -> dea.Problem:
     """Few modes, each with an amount of its own."""
     rng = np.random.default_rng(seed)

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-import rivals
 
 import dea
+from rivals import evolution
 
 GENERATIONS = 100
 
@@ -40,8 +40,8 @@ def compare(problem: dea.Problem) -> None:
     decoders = [in_numpy(problem), lambda order, mode: decoder(order, mode).makespan]
     print("| Optimiser | Size | NumPy decoder | `dea.Decoder` | Times as fast |")
     print("| --- " * 5 + "|")
-    for name, search in ("SciPy", rivals.scipy_search), ("pymoo", rivals.pymoo_search):
-        for size in rivals.POPULATION, 500:
+    for name, search in ("SciPy", evolution.scipy_search), ("pymoo", evolution.pymoo_search):
+        for size in evolution.POPULATION, 500:
             seconds, found = [np.inf, np.inf], set()
             for side, makespans in [*enumerate(decoders)] * 3:
 

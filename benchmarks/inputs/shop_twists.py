@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from solved import Arguments, Solved
+
+from inputs.project_twists import Arguments, Solved
 
 
 class SolvedShop(Solved):

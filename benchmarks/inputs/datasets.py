@@ -11,11 +11,10 @@ from functools import cache
 from pathlib import Path
 from statistics import fmean
 
-import families
-
 import dea
 from dea._cli.options import add_problem_options, objective_by, read_problem
 from dea._cli.terminal import notes_to
+from inputs import families
 
 PROJECT_SETS = [
     *("j10", "j20", "j30", "n0", "r5", "m5"),

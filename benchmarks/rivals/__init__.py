@@ -1,0 +1,1 @@
+"""Other solvers, each in its best form."""
