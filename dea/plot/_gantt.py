@@ -1,7 +1,5 @@
 """The Gantt chart."""
 
-import math
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -14,7 +12,7 @@ from dea.plot._calendar import shade_closures
 from dea.plot._common import PLAIN, axes_or_new, boxes, legend_beside
 from dea.plot._dates import mark_dates, mark_late
 from dea.plot._real_time import on_real_time
-from dea.plot._rows import BAR, MOST_NAMED_ROWS, TOO_MANY_ROWS, Rows, rows_of
+from dea.plot._rows import BAR, TOO_MANY_ROWS, Rows, few_enough_to_name, row_name, rows_of
 from dea.plot._tasks import Tasks, shortened, tasks_of
 from dea.plot._time_axis import time_axis
 
@@ -61,8 +59,8 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     time_axis(ax, problem, tasks.end)
     ax.set(ylim=(rows.count + 0.6, 0.4), ylabel=rows.title)
     if rows.names:
-        named = [*rows.names][:: math.ceil(len(rows.names) / MOST_NAMED_ROWS)]
-        labels = [shortened(rows.names[own], 28) for own in named]
+        named = few_enough_to_name([*rows.names])
+        labels = [row_name(rows.names[own]) for own in named]
         ax.set_yticks([own + 1 for own in named], labels, fontsize=8, **PLAIN)
     else:
         ax.yaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))

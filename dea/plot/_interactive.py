@@ -1,6 +1,5 @@
 """The figure that zooms."""
 
-import math
 from typing import Any
 
 import plotly.graph_objects as go
@@ -9,7 +8,7 @@ from dea._problem.problem import spec_of
 from dea._search.result import Result
 from dea.plot._chart import CLEAR, MOST_NAMED_BARS, Chart, Trace, as_text
 from dea.plot._levels import panels_of
-from dea.plot._rows import BAR, MOST_NAMED_ROWS
+from dea.plot._rows import BAR, few_enough_to_name, row_name
 from dea.plot._tasks import shortened, title_of
 
 ROW_HEIGHT, LEAST_HEIGHT, MOST_HEIGHT, USE_HEIGHT, GAP = 36, 160, 620, 90, 24  # in pixels
@@ -32,7 +31,7 @@ def figure_of(chart: Chart, bars: dict[str, list[Any]]) -> dict[str, Any]:
     traces, panels, count = chart.gantt(), panels_of(chart.result), chart.rows.count
     own_height = min(max(ROW_HEIGHT * count, LEAST_HEIGHT), MOST_HEIGHT)
     height = own_height + len(panels) * (USE_HEIGHT + GAP)
-    named = range(0, count, math.ceil(count / MOST_NAMED_ROWS))
+    named = few_enough_to_name(range(count))
     layout: dict[str, Any] = {
         "height": height + 100,
         "margin": {"t": 40, "b": 60, "r": 20},
@@ -50,7 +49,7 @@ def figure_of(chart: Chart, bars: dict[str, list[Any]]) -> dict[str, Any]:
         "yaxis": {
             "domain": [1 - own_height / height, 1],
             "range": [count - 0.4, -0.6],
-            "tickvals": [*named],
+            "tickvals": named,
             "ticktext": [row_label(chart.row_names[row]) for row in named],
             "automargin": True,
             "showgrid": False,
@@ -70,7 +69,7 @@ def figure_of(chart: Chart, bars: dict[str, list[Any]]) -> dict[str, Any]:
 
 
 def row_label(name: str) -> str:
-    return as_text(shortened(name, 28))
+    return as_text(row_name(name))
 
 
 def _time_title(chart: Chart) -> str:

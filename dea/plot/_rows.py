@@ -1,5 +1,7 @@
 """Which row of a Gantt chart each task is drawn in, and what the rows are called."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +12,7 @@ from dea._problem.kinds import NO_MACHINE, Kinds
 from dea._problem.problem import spec_of
 from dea._problem.schedule import assign_machines
 from dea._search.result import Result
-from dea.plot._tasks import Tasks, tasks_of
+from dea.plot._tasks import Tasks, shortened, tasks_of
 
 MOST_NAMED_ROWS = 40
 TOO_MANY_ROWS = "too many rows to read: --plot plan.html makes a page that zooms"
@@ -35,6 +37,14 @@ class Rows:
     def are_too_many(self) -> bool:
         """For a picture to name them all, or the tasks in them."""
         return self.count > MOST_NAMED_ROWS or self.title == "Lane"
+
+
+def few_enough_to_name(rows: Sequence[int]) -> list[int]:
+    return [*rows[:: math.ceil(len(rows) / MOST_NAMED_ROWS)]]
+
+
+def row_name(name: str) -> str:
+    return shortened(name, 28)
 
 
 def rows_of(result: Result) -> Rows:
