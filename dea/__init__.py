@@ -13,6 +13,7 @@ __all__ = [
     "Decoded",
     "Decoder",
     "History",
+    "InDoubt",
     "Interrupted",
     "InvalidSchedule",
     "InvalidTasks",
@@ -37,6 +38,7 @@ __all__ = [
 
 # A module is loaded when one of its names is first used, so that no process pays for the others.
 _HOMES = {
+    "_base.doubts": ("InDoubt",),
     "_formats.problems": ("read",),
     "_formats.stored.results": ("read_result", "write"),
     "_policy.config": ("Config",),
@@ -56,6 +58,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from dea._base.doubts import InDoubt
     from dea._formats.problems import read
     from dea._formats.stored.results import read_result, write
     from dea._policy.config import Config

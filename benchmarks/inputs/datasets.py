@@ -12,8 +12,9 @@ from pathlib import Path
 from statistics import fmean
 
 import dea
-from dea._cli.options import add_problem_options, objective_by, read_problem
+from dea._cli.options import read_problem
 from dea._cli.terminal import notes_to
+from dea._formats.flags import add_problem_options, objective_by
 from inputs import families
 
 PROJECT_SETS = [

@@ -15,8 +15,12 @@ RETRY_SECONDS = (0.01, 0.03, 0.1, 0.2, 0.4)
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     if _is_stream(path):
-        with path.open("wb") as stream:
-            yield stream
+        try:
+            with path.open("wb") as stream:
+                yield stream
+        except OSError as error:
+            error.filename = error.filename or str(path)
+            raise
         return
     target = path.resolve()
     with _draft_for(path, target) as (draft, file):

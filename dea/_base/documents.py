@@ -2,13 +2,19 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+from dea._base.advice import holding
 from dea._base.validate import MAX_FILE_BYTES
 
 # The newest version of each format. A reader must go on opening every older one.
 VERSIONS = {"problem": 4, "result": 4, "checkpoint": 4, "policy": 1, "study": 2}
+
+_PIPES: ContextVar[dict[Path, bytes] | None] = ContextVar("pipes", default=None)
 
 
 def stamp(kind: str, version: int = 1) -> dict[str, Any]:
@@ -21,7 +27,22 @@ def check_file_size(path: Path, size: int) -> None:
         raise ValueError(f"{path}: the file holds more than the limit of {MAX_FILE_BYTES:,} bytes")
 
 
+@contextmanager
+def rereading() -> Iterator[None]:
+    """Within this, a pipe gives its content again."""
+    with holding(_PIPES, {}):
+        yield
+
+
 def content_of(path: Path) -> bytes:
+    if (pipes := _PIPES.get()) is None or path.is_file():
+        return _content_of(path)
+    if path not in pipes:
+        pipes[path] = _content_of(path)
+    return pipes[path]
+
+
+def _content_of(path: Path) -> bytes:
     check_file_size(path, path.stat().st_size)
     content = bytearray()
     with path.open("rb") as file:

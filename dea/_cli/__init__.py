@@ -12,9 +12,10 @@ from dea._base.advice import naming_flags
 from dea._base.extras import MissingExtra
 from dea._cli.terminal import complain, notes_to
 from dea._cli.windows import expanded, posix_pipes
+from dea._formats.flags import Once, with_flag_files
 from dea._study.failure import RunsFailed
 
-COMMANDS = "solve", "check", "generate", "study", "tune", "benchmark"
+COMMANDS = "solve", "read", "check", "generate", "study", "tune", "benchmark"
 DESCRIPTION = "Schedule tasks that share machines and divisible resources."
 EXIT_STATUS = "exit status: 0 with a schedule, 1 without one, 2 for bad input, 130 after Ctrl-C"
 
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with posix_pipes(), naming_flags(), notes_to(complain):
             try:
-                words = sys.argv[1:] if arguments is None else arguments
+                words = with_flag_files(sys.argv[1:] if arguments is None else arguments)
                 options = _parser(words).parse_args(words)
                 if "files" in options:
                     options.files = expanded(options.files)
@@ -47,21 +48,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-
-
-class _Once(argparse.Action):
-    """Stores a value. argparse would let a second one silently replace it."""
-
-    def __call__(
-        self,
-        parser: argparse.ArgumentParser,
-        options: argparse.Namespace,
-        value: object,
-        flag: str | None = None,
-    ) -> None:
-        if repr(vars(self).setdefault("given", value)) != repr(value):
-            parser.error(f"{flag} is given twice, but takes one value")
-        setattr(options, self.dest, value)
 
 
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
@@ -87,7 +73,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
             # An abbreviation that works today could clash with a later flag.
             allow_abbrev=False,
         )
-        command.register("action", None, _Once)
+        command.register("action", None, Once)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import dea
 from dea import reference
-from dea._cli.options import add_problem_options, count, objective_by, read_problem
+from dea._cli.options import count, read_problem
 from dea._cli.processor import processor_name
 from dea._cli.rates import CASES, Figures, Solver, check_comparable, in_turns
 from dea._cli.terminal import table
+from dea._formats.flags import add_problem_options, objective_by
 from dea._problem.generate import INSTANCES_PER_SIZE, paper_instances
 from dea._problem.problem import Problem
 

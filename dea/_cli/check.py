@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 from dea._base.text import printable
-from dea._cli.options import add_problem_options, hints_by, objective_by, read_problem
+from dea._cli.options import hints_by, read_problem
 from dea._cli.terminal import complain, formula, number
 from dea._cli.understood import understood
+from dea._formats.flags import add_problem_options, objective_by
 from dea._formats.stored.schedules import read_schedule
 from dea._problem.check import InvalidSchedule, check
 from dea._problem.goal import MAKESPAN, goal_of

@@ -18,7 +18,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 def check_outputs(options: argparse.Namespace) -> None:
     """Refuse, before the search, what could not be written after it."""
     taken = [*options.files, options.policy, options.calendar, options.setups, options.keep]
-    taken += map(Path, options.holidays or ())
+    taken += [*options.flags, *map(Path, options.holidays or ())]
     for flag, path, suffixes in (
         ("--output", options.output, RESULT_SUFFIXES),
         ("--plot", options.plot, PLOT_SUFFIXES),

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dea._base.arrays import Reals
+from dea._base.doubts import counted, told
 from dea._base.text import printable
 from dea._cli.terminal import formula, number, percent, table
 from dea._cli.understood import understood
@@ -31,7 +32,7 @@ def describe(result: Result, timed: bool) -> str:
     ]
     if result.makespan is None or result.schedule is None:
         cause = printable(result.cause or "")
-        lines = [f"status       {result.status}", f"cause        {cause}", *_credits(result), read]
+        lines = [*_status(result), f"cause        {cause}", *_credits(result), read]
         return "\n".join(lines + search * (result.status == "unknown"))
     lines = [f"makespan     {number(result.makespan)}"]
     if spec.unit:
@@ -46,7 +47,7 @@ def describe(result: Result, timed: bool) -> str:
     lines += [
         f"lower bound  {number(result.lower_bound or 0)}",
         f"gap          {percent(result.gap)}",
-        f"status       {result.status}",
+        *_status(result),
         *_credits(result),
     ]
     if result.gap is None or result.gap > WIDE_GAP:
@@ -58,6 +59,12 @@ def describe(result: Result, timed: bool) -> str:
         lines.append(f"moved        {', '.join(names) or 'none'}{more}")
     lines.append(read)
     return "\n".join([*lines, *search, "", _schedule_table(result.problem, result.schedule)])
+
+
+def _status(result: Result) -> list[str]:
+    doubts = result.problem.doubts
+    status = result.status + f", with {counted(doubts)}" * bool(doubts)
+    return [f"status       {status}", *(f"doubt        {printable(told(one))}" for one in doubts)]
 
 
 def _credits(result: Result) -> list[str]:
@@ -82,12 +89,13 @@ class Summary:
     def row(self, path: Path, result: Result | None) -> str:
         if result is None:
             return self._line(str(path), "error")
+        doubts = f"  with {counted(result.problem.doubts)}" * bool(result.problem.doubts)
         if result.makespan is None:
-            cause = printable(result.cause or "")
+            cause = printable(result.cause or "") + doubts
             return f"{self._line(str(path), result.status):{self.width + 12}}  {cause}"
         figures = [number(getattr(result, name) or 0) for name in (*self.values, "lower_bound")]
         run = f"{result.seconds:.2f}", str(result.seed)
-        return self._line(str(path), result.status, *figures, percent(result.gap), *run)
+        return self._line(str(path), result.status, *figures, percent(result.gap), *run) + doubts
 
     def _line(self, file: str, status: str, *figures: str) -> str:
         cells = [f"{printable(file):{self.width}}", f"{status:10}", *(f"{f:>11}" for f in figures)]

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from dea._base.progress import Progress
-from dea._cli.options import objective_by
 from dea._cli.terminal import complain, formula, message_of, percent
+from dea._formats.flags import objective_by
 from dea._formats.stored.checkpoint import load_checkpoint, save_checkpoint, saved_objective
 from dea._policy.config import Config
 from dea._policy.limits import available_cores

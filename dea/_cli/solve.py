@@ -5,13 +5,15 @@ import json
 from pathlib import Path
 from typing import Any
 
+from dea._base.doubts import InDoubt
 from dea._base.extras import MissingExtra
-from dea._cli.options import add_problem_options, count, objective_by, read_problem
+from dea._cli.options import count, read_problem
 from dea._cli.outputs import check_outputs, check_page_size, write_outputs
 from dea._cli.report import Summary, describe
 from dea._cli.searching import INTERRUPTED, NOT_WRITTEN, adopt_saved_objective, search_by
 from dea._cli.terminal import complain, notes_to
 from dea._cli.understood import understood
+from dea._formats.flags import add_problem_options, objective_by
 from dea._search.proving import require_cpsat
 
 EXAMPLES = (
@@ -86,6 +88,7 @@ def _solve_many(options: argparse.Namespace) -> int:
         except (ValueError, OSError, MissingExtra) as error:
             complain(error)
             facts |= {"status": "error", "error": str(error)}
+            facts["doubts"] = error.doubts if isinstance(error, InDoubt) else []
             result, status = None, 2
         line = _json(facts, notes) if options.json else summary.row(path, result)
         print(line, flush=True)

@@ -12,13 +12,12 @@ from dea._base.text import printable
 from dea._base.validate import MAX_EVALUATIONS, MAX_POPULATION, MIN_POPULATION, whole
 from dea._cli.executors import add_executor_options, runner_by
 from dea._cli.options import (
-    add_problem_options,
     count,
-    objective_by,
     read_problem,
 )
 from dea._cli.outputs import refuse_overwriting
 from dea._cli.terminal import table
+from dea._formats.flags import add_problem_options, objective_by
 from dea._policy.plan import Preset
 from dea._policy.tuned import write_policy
 from dea._study.failure import RunsFailed

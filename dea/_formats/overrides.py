@@ -6,7 +6,7 @@ from typing import Any
 from dea._formats.cells.units import BARE
 from dea._formats.cells.values import fold
 from dea._formats.tables.calendars import CalendarTable, matched
-from dea._formats.tables.columns import WrittenLimit
+from dea._formats.tables.layout import WrittenLimit
 from dea._formats.tables.scale import Scale, header_unit, limit_amount
 from dea._formats.tables.setups.table import SetupTable
 from dea._problem.calendar import CalendarRows

@@ -2,10 +2,11 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, tzinfo
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Literal
 
 from dea._base.advice import option
@@ -16,14 +17,19 @@ from dea._formats.cells.durations import SECONDS_IN, Span, span_in
 from dea._formats.cells.moments import moment_in
 from dea._formats.cells.numerals import IN_FLAGS
 from dea._formats.cells.values import fold
+from dea._formats.doubts.survey import survey
+from dea._formats.doubts.trials import Reading, examined
+from dea._formats.findings import findings
+from dea._formats.flags import keywords_in, merged
 from dea._formats.old_plan import OldPlanFile
 from dea._formats.overrides import with_calendar, with_limits, with_objective, with_setups
 from dea._formats.stored.patterson import parse_patterson
 from dea._formats.stored.problem_json import parse_problem
 from dea._formats.stored.psplib import parse_psplib
 from dea._formats.tables.calendars import CalendarHeaders, CalendarTable
-from dea._formats.tables.columns import Request, TaskHeaders, WrittenLimit
+from dea._formats.tables.columns import TaskHeaders
 from dea._formats.tables.holidays import holidays_in
+from dea._formats.tables.layout import Layout, Request, WrittenLimit
 from dea._formats.tables.roles import Chosen, checked_choice
 from dea._formats.tables.rows import ROWS
 from dea._formats.tables.scale import Scale
@@ -37,7 +43,7 @@ from dea._problem.calendar import CalendarRows
 from dea._problem.clocks.calendar import clock_calendar_of
 from dea._problem.clocks.clock import Length, Moment, checked_holidays, clock_of
 from dea._problem.clocks.week import Hours, week_of
-from dea._problem.clocks.zones import name_of_zone, zone_named
+from dea._problem.clocks.zones import zone_for
 from dea._problem.dates import SECONDS
 from dea._problem.goal import Terms, goal_of, terms_of
 from dea._problem.kinds import ALL_MACHINES, Machines
@@ -71,6 +77,9 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    means: Mapping[str, str] | None = None,
+    flags: str | os.PathLike[str] | Sequence[str] | None = None,
+    strict: bool = False,
 ) -> Problem:
     """Read a problem from a table or data frame, from .json, or from .mm, .sm or .rcp.
 
@@ -90,7 +99,7 @@ def read(
             and either `to` and `setup` or a column for each family.
         objective: What `solve` will be given, so that the columns it sums are read.
         columns: The header for each role that is not found by its name, as in
-            `{"task": "Job"}`. "ignore" takes a list of headers.
+            `{"task": "Job"}`. "ignore", "after", "before" and "needs" take lists too.
         rows: What rows of one name are: the "steps" of a job, the "modes" of a
             task, or "tasks" of their own. By default, as the table shows.
         unit: "s", "min", "h" or "d": the unit of bare numbers, and of the problem.
@@ -104,67 +113,93 @@ def read(
         encoding: The text's encoding, if the one detected is wrong.
         decimal: "point" or "comma", where a number such as 1,200 is in doubt.
         sheet: The sheet to read, if several in a workbook hold tasks.
+        means: What a word or sign of the table means, where a doubt asks, as in `{"|": "or"}`.
+        flags: More of these settings as the command takes them: one of a doubt's
+            `choices`, or a file with a flag on each line.
+        strict: Refuse a table that leaves any doubt. Otherwise they are in `Problem.doubts`.
+
+    Raises:
+        InDoubt: Where `strict` refuses it, or where flags would make it read. Like other
+            refusals, it is a `ValueError`.
 
     Where the file states a limit itself, the one given here replaces it.
     """
-    if rows is not None:
-        one_of("rows", rows, ROWS)
-    hints, timeline = Hints(encoding, decimal, sheet), _timeline(unit, start)
-    timeline.holidays = checked_holidays(holidays_in(holidays, hints))
-    timeline.week = week_of(hours)
-    timeline.zone = name_of_zone(start) if timezone is None else str(zone_named(timezone))
-    old = OldPlanFile(keep, now, freeze, hints)
-    terms = terms_of(None if callable(objective) else objective)
+    keywords = dict(locals())
+    del keywords["path"], keywords["flags"]
+    reading = reading_of(path, keywords if flags is None else merged(keywords, keywords_in(flags)))
+    if reading.refusal or reading.problem is None:
+        raise reading.refusal or AssertionError
+    return reading.problem
+
+
+def reading_of(path: Any, keywords: Mapping[str, Any]) -> Reading:
+    """`keywords` are those of `read`."""
     source = path if is_frame(path) else Path(path)
-    scales: dict[str, Scale] = {}
     with _uncollected():
-        if isinstance(source, Path) and (parse := _PARSERS.get(source.suffix.lower())):
-            where, arguments = source, parse(source, text_of(source, content_of(source), encoding))
-            with _blamed_on(where):
-                timeline = _as_stored(timeline, arguments)
-            old.add_to(timeline)
-            changes = _opened(calendar, hints, timeline)
-            setups = opened_setups(setups, hints, timeline)
-        else:
-            changes = _opened(calendar, hints, timeline)
-            setups = opened_setups(setups, hints, timeline)
-            old.add_to(timeline)
-            names = changes.names if isinstance(changes, CalendarTable) else changes
-            changing = [*map(str, names or ())]
-            request = Request(
-                chosen=checked_choice(columns),
-                rows=rows,
-                capacity=capacity,
-                budget=budget,
-                machines=names_in(machines),
-                changing=changing,
-                terms=terms,
-                has_unit=unit is not None,
-                has_machines=bool(machines) or ALL_MACHINES in map(fold, changing),
-                has_setups=setups is not None,
-                old_tasks=old.names,
-            )
-            where, arguments, scales = _from_table(source, request, hints, timeline, changes)
-            others = (
-                source
-                for source in (changes, setups)
-                if isinstance(source, CalendarTable | SetupTable)
-            )
-            timeline.free_cells([times for table in others for times in table.times])
-            capacity = budget = None
-        every = _period(calendar_every, timeline, changes)
+        return examined(lambda given: _problem(source, SimpleNamespace(**given)), keywords)
+
+
+def _problem(source: Any, given: SimpleNamespace) -> Problem:
+    if given.rows is not None:
+        one_of("rows", given.rows, ROWS)
+    hints = Hints(given.encoding, given.decimal, given.sheet, given.means)
+    timeline = _timeline(given.unit, given.start)
+    timeline.holidays = checked_holidays(holidays_in(given.holidays, hints))
+    timeline.week = week_of(given.hours)
+    timeline.zone = zone_for(given.start, given.timezone)
+    old = OldPlanFile(given.keep, given.now, given.freeze, hints)
+    terms = terms_of(None if callable(given.objective) else given.objective)
+    scales: dict[str, Scale] = {}
+    limits = given.capacity, given.budget
+    if isinstance(source, Path) and (parse := _PARSERS.get(source.suffix.lower())):
+        where, arguments = (
+            source,
+            parse(source, text_of(source, content_of(source), given.encoding)),
+        )
         with _blamed_on(where):
-            arguments = with_limits(arguments, machines, capacity, budget)
-        arguments = with_setups(with_calendar(arguments, changes, every, scales), setups)
-        arguments |= old.arguments(arguments, timeline)
-        with _blamed_on(where):
-            clock = timeline.clock
-            arguments |= {"unit": clock.unit, "start": clock.start, "timezone": clock.zone}
-            arguments |= {"hours": clock.week and clock.week.texts, "holidays": clock.holidays}
-            if clock.week:
-                timeline.report_offset("the working hours")
-            problem = Problem(**with_objective(arguments, terms))
-            goal_of(spec_of(problem), terms)
+            timeline = _as_stored(timeline, arguments)
+        old.add_to(timeline)
+        changes = _opened(given.calendar, hints, timeline)
+        setups = opened_setups(given.setups, hints, timeline)
+    else:
+        changes = _opened(given.calendar, hints, timeline)
+        setups = opened_setups(given.setups, hints, timeline)
+        old.add_to(timeline)
+        names = changes.names if isinstance(changes, CalendarTable) else changes
+        changing = [*map(str, names or ())]
+        request = Request(
+            chosen=checked_choice(given.columns),
+            rows=given.rows,
+            capacity=given.capacity,
+            budget=given.budget,
+            machines=names_in(given.machines),
+            changing=changing,
+            terms=terms,
+            has_unit=given.unit is not None,
+            has_machines=bool(given.machines) or ALL_MACHINES in map(fold, changing),
+            has_setups=setups is not None,
+            has_now=given.now is not None,
+            old_tasks=old.names,
+        )
+        where, arguments, scales = _from_table(source, request, hints, timeline, changes)
+        others = (
+            table for table in (changes, setups) if isinstance(table, CalendarTable | SetupTable)
+        )
+        timeline.free_cells([times for table in others for times in table.times])
+        limits = None, None
+    every = _period(given.calendar_every, timeline, changes)
+    with _blamed_on(where):
+        arguments = with_limits(arguments, given.machines, *limits)
+    arguments = with_setups(with_calendar(arguments, changes, every, scales), setups)
+    arguments |= old.arguments(arguments, timeline)
+    with _blamed_on(where):
+        clock = timeline.clock
+        arguments |= {"unit": clock.unit, "start": clock.start, "timezone": clock.zone}
+        arguments |= {"hours": clock.week and clock.week.texts, "holidays": clock.holidays}
+        if clock.week:
+            timeline.report_offset("the working hours")
+        problem = Problem(**with_objective(arguments, terms))
+        goal_of(spec_of(problem), terms)
     return problem
 
 
@@ -185,8 +220,20 @@ def _from_table(
 ) -> tuple[Path, dict[str, Any], dict[str, Scale]]:
     """Only the timeline still holds cells on return."""
     units = calendar.units if isinstance(calendar, CalendarTable) else lambda _: []
-    table = TaskTable(read_sheet(source, TaskHeaders(request), hints), request, timeline, units)
-    return table.sheet.path, table.arguments(), table.resources.scales
+    layout, found = Layout(request), findings()
+    try:
+        # Where the header stands depends on nothing else.
+        key = repr([hints, *map(request.chosen.get, ("task", "job", "id", "duration", "end"))])
+        sheet = found.opened.get(key) or read_sheet(source, TaskHeaders(layout), hints)
+        found.opened |= {key: sheet} if found.is_trial else {}
+        found.rows, found.columns = len(sheet), dict.fromkeys(filter(None, sheet.headers))
+        table = TaskTable(sheet, layout, timeline, units)
+        arguments, layout.start = table.arguments(), timeline.start
+    except ValueError:
+        survey(layout, found)
+        raise
+    survey(layout, found)
+    return sheet.path, arguments, table.resources.scales
 
 
 def _timeline(unit: str | None, start: datetime | str | None) -> Timeline:

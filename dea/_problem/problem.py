@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, tzinfo
-from typing import Any, Self
+from typing import Any, Self, SupportsIndex, cast
 
 import numpy as np
 
 from dea._base.arrays import Reals, Table, narrowed, read_only, scalar
+from dea._base.doubts import Doubt, copied
 from dea._base.public import public
 from dea._base.validate import LARGEST_VALUE, real
 from dea._problem.again.freeze import with_frozen
@@ -100,6 +101,8 @@ class Problem:
     Raises:
         InvalidTasks: Where certain tasks are at fault. Like other refusals, it is a `ValueError`.
     """
+
+    _doubts: Sequence[Doubt] = ()
 
     def __init__(
         self,
@@ -269,7 +272,13 @@ class Problem:
             del state["names"]
         if "after" in changes and not self._was_given_lag:  # it was written in the old `after`
             state.pop("lag", None)
-        return type(self)(**state | changes)
+        with_doubts(changed := type(self)(**state | changes), self._doubts)
+        return changed
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """What `dea.read` left open that would change the plan: each a `text` and `choices`."""
+        return copied(self._doubts)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -473,7 +482,13 @@ class Problem:
             )
         return state | {name: value for name, value in more.items() if value} | self._stated.stated
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        make, arguments, state, *_ = cast(tuple[Any, ...], super().__reduce_ex__(protocol))
+        return make, arguments, state | {"doubts": self._doubts} if self._doubts else state
+
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        with_doubts(self, state.pop("doubts", ()))
         if state.get("keep") and "freeze" not in state:  # which came with version 4
             state = state | {"keep": as_third_version_kept(state["keep"])}
         Problem.__init__(self, **state)
@@ -496,6 +511,12 @@ def planned_again(
     given = {"keep": keep, "now": now, "freeze": freeze}
     changes = {name: value for name, value in given.items() if value is not None}
     return problem.replace(**changes) if changes else problem
+
+
+def with_doubts(problem: Problem, doubts: Iterable[Doubt]) -> Problem:
+    """For one that has just been made."""
+    problem._doubts = copied(doubts)  # noqa: SLF001
+    return problem
 
 
 def with_spec(spec: Spec) -> Problem:

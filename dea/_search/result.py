@@ -101,6 +101,7 @@ class Result:
         """The result in plain types, as `dea solve --json` prints it."""
         return stamp("result", version_for(self.problem, self.terms)) | {
             "status": self.status,
+            "doubts": self.problem.doubts,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "gap": self.gap,

@@ -9,6 +9,7 @@ from typing import Any
 
 from plotly.offline import get_plotlyjs
 
+from dea._base.doubts import counted, told
 from dea._base.text import printable
 from dea._search.result import Result
 from dea.plot._chart import MOST_NAMED_BARS, Chart, as_text
@@ -29,11 +30,14 @@ def page_of(result: Result) -> str:
         "limits": {"bars": MOST_NAMED_BARS, "rows": MOST_NAMED_ROWS, "height": BAR},
     }
     bound = "" if result.lower_bound is None else f"Lower bound {result.lower_bound:,.8g}. "
-    facts = f"Status: {result.status}. {bound}{len(result.problem.names):,} tasks."
+    doubts = result.problem.doubts
+    status = result.status + f", with {counted(doubts)}" * bool(doubts)
+    facts = f"Status: {status}. {bound}{len(result.problem.names):,} tasks."
     folder = files("dea.plot")
     parts = {
         "title": html.escape(printable(title_of(result))),
         "facts": facts,
+        "doubts": "".join(f"<li>{html.escape(printable(told(doubt)))}</li>" for doubt in doubts),
         "plotly": get_plotlyjs(),
         # Without a "<", no name can end the script.
         "plan": json.dumps(plan, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),

@@ -187,7 +187,6 @@ def test_a_calendar_of_shifts_in_working_time(read_table):
     [
         ("task,duration / a,2ed", {}, "line 2.* elapsed time"),
         ("task,duration,after / a,1, / b,1,aFS+2 edays", {}, "line 3.* elapsed time"),
-        ("task,duration,after / a,1, / b,1,aFS+50%", {}, "in percent"),
         ("task,duration,progress / a,1,120%", {}, "line 2.* from 0% to 100%"),
         ("task,begin,end / a,2027-03-05,2027-03-02", {}, "line 2.* ends before it begins"),
         (

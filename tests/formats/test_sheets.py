@@ -159,8 +159,6 @@ def test_a_guess_is_reported(read_table, caplog, text, options, note):
         ("task,duration / Total,5 / a,2 / b,3", {}, "line 2.*totals"),
         ("task,duration / a,2 / b,3 / Phase 1 subtotal,5 / c,9", {}, "line 4.*totals"),
         ("task,1,2 / a,4,2 / b,6,3 / Sum,10,5", {"capacity": 2}, "line 4.*totals"),
-        ("wbs,task,duration / 1,Build,4 / 1.1,a,2 / 1.2,b,3", {}, "line 2.*sums up"),
-        ("task,duration,outline level / Build,4,1 / a,2,2", {}, "line 2.*sums up"),
     ],
 )
 def test_what_is_in_doubt_is_refused_by_its_cause(read_table, text, options, cause):

@@ -75,7 +75,7 @@ def test_a_headers_unit(read_table, header, options, length, unit):
         ("task,duration / a,5:30", {}, r"end the header in \(h:mm\) or \(mm:ss\)"),
         (releases("release date", 20270228, 20270230), {"unit": "d"}, "'20270230' is no date"),
         (releases("release date", 5, 20270228), {"unit": "d"}, "'5' is no date"),
-        (releases("release date", 46448), AT_EIGHT, "serial dates"),
+        (releases("release date", 36448), AT_EIGHT, "serial dates"),
     ],
 )
 def test_times_in_doubt(read_table, text, options, cause):
@@ -160,3 +160,37 @@ def test_a_calendar_says_what_its_numbers_count_from(read_table, caplog):
     read_table("task,duration / a,1", "from,machines / 9,1 / 17,0", **DAILY | AT_EIGHT)
     [note] = caplog.messages
     assert "'9' counts from time 0, which is 08:00" in note
+
+
+@pytest.mark.parametrize("header", ["due", "due date"])
+def test_serial_dates_near_the_start_are_dates(read_table, header):
+    text = f"task,duration,{header} / a,30,46448 / b,1,46448.5"
+    problem = read_table(text, unit="h", start="2027-03-01", strict=True)
+    assert problem.due.tolist() == [24, 36]
+    as_numbers = read_table(text, unit="h", start="2027-03-01", means={header: "numbers"})
+    assert as_numbers.due[0] == 46448
+    assert read_table(text, unit="h").doubts[0]["choices"][0] == ["--start", "2027-03-02"]
+
+
+def test_a_calendar_of_two_columns_may_have_tabs(read_table):
+    problem = read_table("task,duration,watts / a,1,5", "from\twatts / 0\t9 / 4\t6")
+    assert problem.calendar == {"watts": [(0, 9), (4, 6)]}
+
+
+def test_a_day_without_a_midnight_begins_when_the_clock_has_skipped_it(read_table):
+    problem = read_table("task,duration / a,5h", start="2027-04-30", timezone="Africa/Cairo")
+    assert problem.start.isoformat() == "2027-04-30T01:00:00+03:00"
+    assert problem == dea.Problem(
+        [5], names="a", unit="h", start="2027-04-30", timezone="Africa/Cairo"
+    )
+
+
+def test_a_dateutil_zone_keeps_its_rules(read_table, caplog):
+    zones = pytest.importorskip("dateutil.tz")
+    start = datetime(2027, 3, 27, tzinfo=zones.gettz("Europe/Berlin"))
+    problem = read_table("task,duration,release / a,1h,2027-03-29", start=start)
+    assert (problem.timezone, problem.release[0]) == ("Europe/Berlin", 47)
+    named = dea.Problem([1], unit="h", start="2027-03-27", timezone=start.tzinfo)
+    assert named.timezone == dea.Problem([1], unit="h", start=start).timezone == "Europe/Berlin"
+    dea.Problem([1], unit="h", start=start.replace(tzinfo=zones.tzstr("CET-1CEST,M3.5.0,M10.5.0")))
+    assert "its offset holds all year" in caplog.text

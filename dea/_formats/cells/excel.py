@@ -109,8 +109,8 @@ def _section(tokens: list[str]) -> _Section:
         return _Section("number", condition, "%", Fraction(100))
     unit = " ".join("".join(map(_literal, tokens)).split()).strip("-+.,:/ ")
     unit = unit[1:-1].strip() if unit[:1] + unit[-1:] == "()" else unit
-    # Each comma after the last digit hides three digits.
-    hidden = len(commas[1]) if (commas := re.search(r"[0#?](,+)[^0#?]*$", code)) else 0
+    # Each comma after the last digit, or right before the point, hides three digits.
+    hidden = len("".join(re.findall(r"(?<=[0#?]),+(?=\.|[^0#?]*$)", code)))
     if hidden and (not unit or unit in CURRENCIES):
         unit += "kMGT"[min(hidden, 4) - 1]
     zeros = re.fullmatch(r"[#,]*(0*)(?:\.(0*)#*)?", code.strip())

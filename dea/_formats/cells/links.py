@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from dea._base.advice import option
 from dea._formats.cells.durations import Span, span_in
-from dea._formats.cells.lists import NOTHING, sure_parts
-from dea._formats.cells.numerals import Convention
+from dea._formats.cells.lists import NOTHING, is_printed, sure_parts
+from dea._formats.cells.numerals import Convention, number_in
+from dea._formats.cells.units import PERCENT
 from dea._formats.cells.values import fold
 from dea._problem.links import LINK_TYPES
 
@@ -16,12 +17,29 @@ from dea._problem.links import LINK_TYPES
 SEPARATORS = [*map(re.compile, ("[;|\n]", "[;|\n,]", r"[;|,\s]"))]
 NO_TASK = (*NOTHING, "0", "0.0", "na", "nan", "null", "nil", "-1")
 SEVERAL = -1  # in the place of a task, for a name or id that more than one bears
+# As planners write them in German, French, Spanish, Italian and Portuguese.
+_ABROAD = ("EA AA EE AE", "FD DD FF DF", "FC CC FF CF", "FI II FF IF", "TI II TT IT")
+_TYPES = {
+    word: kind
+    for words in (" ".join(LINK_TYPES), *_ABROAD)
+    for word, kind in zip(words.split(), LINK_TYPES, strict=True)
+}
+# A1000: FS 2 is Primavera's, 1-FS=P2D GanttProject's, and dig (SS+1) a person's.
+_DETAILED = re.compile(
+    rf"(.+?)(?:(?<=\d)|[ :(-]+)({'|'.join(_TYPES)})\)?(?: ?[ =:+] ?| ?(?=-)|$)\+?([^()]*)\)?"
+)
 
 
 class Link(NamedTuple):
     task: int
     kind: str = "FS"
     lag: str = ""  # with a minus, for a lead
+
+
+def link_type(text: str) -> str | None:
+    """Of FS, PR_FS or Finish-to-Start."""
+    words = re.sub(r"(?i)^PR_|[ _-]?to[ _-]?|[ _-]|(?<=s)tart|(?<=f)inish| ?\(\w\w\)", "", text)
+    return _TYPES.get(words.upper())
 
 
 class Directory:
@@ -74,6 +92,10 @@ class Directory:
                 if is_bare and (head.isdecimal() or head in self._stems):
                     self.doubtful = self.doubtful or text
                 return Link(task, kind, lag)
+        if (parts := _DETAILED.fullmatch(text[:300])) and (task := self.task(parts[1])) is not None:
+            lag = parts[3].replace("- ", "-")
+            if not lag or self._is_lag(lag, is_lead=lag[0] == "-"):
+                return Link(task, _TYPES[parts[2]], lag)
         return None
 
     def task(self, text: str) -> int | None:
@@ -121,7 +143,7 @@ class Directory:
             if separator.search("".join(names)):
                 names = [stripped for name in separator.split(cell) if (stripped := name.strip())]
                 yield names
-        if cell[0] + cell[-1] == "[]":
+        if is_printed(cell):
             yield sure_parts(cell)
 
     def _all(self, names: list[str]) -> list[Link] | None:
@@ -139,7 +161,12 @@ class Directory:
             if "," in text and self._commas_part:
                 return False
             try:
-                self.lags[text] = span_in(text.strip(), self.convention)
+                share = text.strip().removesuffix("%").rstrip()
+                self.lags[text] = (
+                    Span(number_in(share, self.convention), (PERCENT,))
+                    if text.endswith("%")
+                    else span_in(text.strip(), self.convention)
+                )
             except ValueError:
                 return False
         return True
@@ -147,8 +174,6 @@ class Directory:
     def _unknown(self, splits: list[list[str]]) -> ValueError:
         unknown = ([name for name in names if not self.link(name)] for names in splits)
         name = min(unknown, key=lambda names: len(" ".join(names)))[0]
-        if name.endswith("%") and ("+" in name or "-" in name):
-            return ValueError(f"{name[:80]!r} has a lag in percent; write it as a time")
         if _plainest(name) in self._folded:
             return ValueError(f"{name[:80]!r} could mean more than one task; write its exact name")
         hint = "write a lag as in dig+2" if "+" in name else "separate names by semicolons"

@@ -54,3 +54,7 @@ def fold(text: str) -> str:
 
 def trimmed(text: str) -> str:
     return text.strip().strip("\u200b")
+
+
+def indent_of(text: str) -> int:
+    return len(text[: len(text) - len(text.lstrip())].expandtabs(4)) if text.strip() else 0

@@ -16,7 +16,7 @@ from dea._formats.stored.problem_json import parse_problem, problem_to_dict
 from dea._formats.stored.schedules import from_rows, schedule_to_csv, write_schedule_workbook
 from dea._problem.check import check
 from dea._problem.goal import terms_of
-from dea._problem.problem import Problem, spec_of
+from dea._problem.problem import Problem, spec_of, with_doubts
 from dea._problem.schedule import complete
 from dea._search.history import History
 from dea._search.result import Effort, Finder, Result, Status
@@ -46,7 +46,7 @@ def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
         if path.suffix.lower() == ".csv":
             write_text(path, schedule_to_csv(item.problem, item.schedule))
         elif path.suffix.lower() == ".xlsx":
-            write_schedule_workbook(path, item.problem, item.schedule)
+            write_schedule_workbook(path, item.problem, item.schedule, item.status)
         else:
             _write_json(path, _with_history_and_problem(item), item.problem)
     else:
@@ -97,7 +97,8 @@ def read_result(path: str | os.PathLike[str], problem: Problem | None = None) ->
         raise ValueError(f"{path}: this result does not hold its problem; pass it as problem=")
     arguments = parse_problem(path, document) if problem is None else {}
     try:
-        return _result_from_dict(document, problem or Problem(**arguments))
+        problem = problem or with_doubts(Problem(**arguments), document.get("doubts", ()))
+        return _result_from_dict(document, problem)
     except KeyError as error:
         raise ValueError(f"{path}: the key {error} is missing") from None
     except (ValueError, TypeError, OverflowError) as error:

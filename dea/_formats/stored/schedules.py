@@ -4,20 +4,23 @@ import math
 import re
 import sys
 from codecs import BOM_UTF8
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
+from dea._base.advice import command_line
 from dea._base.arrays import numbers
 from dea._base.documents import content_of, of_kind, parse_json
+from dea._base.doubts import counted
 from dea._base.text import csv_text, guarded, unguarded
 from dea._base.validate import whole
 from dea._formats.cells.moments import date_readings, settled, shown_order
 from dea._formats.cells.values import fold, trimmed
 from dea._formats.stored.problem_json import parse_problem
-from dea._formats.stored.workbook_writer import write_workbook
+from dea._formats.stored.workbook_writer import MOST_LETTERS, write_workbook
 from dea._formats.tables.sheet import Headers, Sheet
 from dea._formats.tables.sources.encoding import text_of
 from dea._formats.tables.sources.opening import ZIP, Hints, read_sheet
@@ -60,13 +63,22 @@ def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
     return "\ufeff" * (not text.isascii()) + text
 
 
-def write_schedule_workbook(path: Path, problem: Problem, schedule: Schedule | None) -> None:
+def write_schedule_workbook(
+    path: Path, problem: Problem, schedule: Schedule | None, status: str
+) -> None:
     table = schedule_table(problem, schedule)
     if problem.start is not None and schedule is not None and schedule.finish is not None:
         spec = spec_of(problem)
         for name, utc in dated_columns(spec, schedule).items():
             table[name] = local_dates(spec.clock, utc).tolist()
-    write_workbook(path, "schedule", table)
+    sheets = {"schedule": table}
+    if doubts := problem.doubts:
+        sheets["doubts"] = {
+            "status": [f"{status}, with {counted(doubts)}"] * len(doubts),
+            "doubt": [doubt["text"][: MOST_LETTERS // 8] for doubt in doubts],
+            "choices": [" or ".join(map(command_line, doubt["choices"])) for doubt in doubts],
+        }
+    write_workbook(path, sheets)
 
 
 def _cell(value: str | float | None) -> str | None:
@@ -97,7 +109,8 @@ def read_old_plan(path: Path, hints: Hints) -> tuple[dict[str, Entry], str | Non
         if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
             raise ValueError(f"{path}: there is no schedule in this file")
     else:
-        rows = _old_rows(_opened(path, content, hints))
+        # A workbook's text needs no guard, so there an apostrophe is part of it.
+        rows = _old_rows(_opened(path, content, hints), str if content[:4] == ZIP else unguarded)
     try:
         if "problem" in document:
             old = parse_problem(path, document)
@@ -120,7 +133,7 @@ def _add_modes(rows: list[Any], old: dict[str, Any], tasks: list[dict[str, Any]]
             row["label"] = task["labels"][mode] if old["labels"] and task["labels"] else None
 
 
-def _old_rows(sheet: Sheet) -> list[dict[str, Any]]:
+def _old_rows(sheet: Sheet, as_written: Callable[[str], str]) -> list[dict[str, Any]]:
     def found(*names: str) -> dict[str, int]:
         columns = {name: sheet.find(name) for name in names}
         return {
@@ -134,12 +147,12 @@ def _old_rows(sheet: Sheet) -> list[dict[str, Any]]:
     for name, column in numeric.items():
         table[name] = cells.numbers(column, optional=name == "machine").tolist()
     for name, column in found("label", "machine_name").items():
-        table[name] = [unguarded(text) or None for text in sheet.texts(column)]
+        table[name] = [as_written(text) or None for text in sheet.texts(column)]
     for name, column in found("start_date").items():
         table[name] = _old_dates(sheet, column)
     table["task"] = sheet.texts(sheet.column("task"))
     for column in sheet.columns:
-        if (name := unguarded(sheet.header(column))) not in table:
+        if (name := as_written(sheet.header(column))) not in table:
             with suppress(ValueError):  # then it holds no amounts
                 table[name] = [*map(float, sheet.texts(column))]
     return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
@@ -218,8 +231,8 @@ def tasks_named(cells: list[str], names: tuple[str, ...]) -> list[str]:
                 return list(names)
             if (known := dict(zip(keys, names, strict=True))).keys() == {*found}:
                 return [known[name] for name in found]
-    known = dict(zip(map(_trimmed, spellings[0]), names, strict=True))
-    return [known.get(cell, unguarded(cell)) for cell in cells]
+    known, plain = dict(zip(map(_trimmed, spellings[0]), names, strict=True)), {*names}
+    return [known.get(cell, cell if cell in plain else unguarded(cell)) for cell in cells]
 
 
 def _trimmed(text: str) -> str:

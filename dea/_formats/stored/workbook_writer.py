@@ -1,7 +1,9 @@
 """Writing a table as an Excel workbook."""
 
+import io
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -16,30 +18,52 @@ FIRST_DATE = datetime(1900, 3, 1)
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
-def write_workbook(path: Path, title: str, columns: Mapping[str, Sequence[Any]]) -> None:
-    openpyxl = require("openpyxl", f"{path}: writing a workbook")
-    # Before the book is opened, which cannot be dropped half written.
-    table = [[_stored(path, cell) for cell in (name, *cells)] for name, cells in columns.items()]
+def write_workbook(path: Path, sheets: Mapping[str, Mapping[str, Sequence[Any]]]) -> None:
+    """`sheets` has, by title, the cells under each header."""
+    book = require("openpyxl", f"{path}: writing a workbook").Workbook(write_only=True)
+    tables = {
+        title: [[_stored(path, cell) for cell in (name, *cells)] for name, cells in columns.items()]
+        for title, columns in sheets.items()
+    }
+    try:
+        for title, table in tables.items():
+            _fill(book.create_sheet(title), table)
+        # In memory, since an archive that fails half written complains again as it is collected.
+        book.save(content := io.BytesIO())
+    except Exception as error:  # of openpyxl's temporary files; lxml has a class of its own
+        _abandon(book)
+        raise OSError(f"{path}: cannot be written: {error}") from None
     with replacing(path) as file:
-        book = openpyxl.Workbook(write_only=True)
-        page = book.create_sheet(title)
-        page.freeze_panes = "A2"
-        for index, cells in enumerate(table, 1):
-            # A date in too narrow a column shows as ####.
-            width = min(max(len(str(cell)) for cell in cells[:1000]), 50) + 3
-            page.column_dimensions[openpyxl.utils.get_column_letter(index)].width = width
+        file.write(content.getbuffer())
 
-        def cell(value: Any) -> Any:
-            # openpyxl would take "=1" for a formula and "#N/A" for an error, and keep 16 digits.
-            if not isinstance(value, str | float):
-                return value
-            typed = openpyxl.cell.WriteOnlyCell(page, str(value))
-            typed.data_type = "s" if isinstance(value, str) else "n"
-            return typed
 
-        for row in zip(*table, strict=True):
-            page.append([*map(cell, row)])
-        book.save(file)
+def _fill(page: Any, table: list[list[Any]]) -> None:
+    openpyxl = require("openpyxl", "writing a workbook")
+    page.freeze_panes = "A2"
+    for index, cells in enumerate(table, 1):
+        # A date in too narrow a column shows as ####.
+        width = min(max(len(str(cell)) for cell in cells[:1000]), 50) + 3
+        page.column_dimensions[openpyxl.utils.get_column_letter(index)].width = width
+
+    def cell(value: Any) -> Any:
+        # openpyxl would take "=1" for a formula and "#N/A" for an error, and keep 16 digits.
+        if not isinstance(value, str | float):
+            return value
+        typed = openpyxl.cell.WriteOnlyCell(page, str(value))
+        typed.data_type = "s" if isinstance(value, str) else "n"
+        return typed
+
+    for row in zip(*table, strict=True):
+        page.append([*map(cell, row)])
+    page.close()
+
+
+def _abandon(book: Any) -> None:
+    """Left open, its writers would fail again as they are collected, each with a traceback."""
+    for page in book.worksheets:
+        for writer in page._rows, page._writer:  # noqa: SLF001
+            with suppress(Exception):
+                writer.close()
 
 
 def _stored(path: Path, value: Any) -> Any:

@@ -3,19 +3,22 @@
 import logging
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
 
 from dea._base.advice import option
 from dea._formats.cells.amounts import is_amount
 from dea._formats.cells.headers import split_header
-from dea._formats.cells.lists import NOTHING
+from dea._formats.cells.links import NO_TASK
+from dea._formats.cells.lists import NOTHING, sure_parts
 from dea._formats.cells.moments import date_readings
-from dea._formats.cells.numerals import is_number, readings
 from dea._formats.cells.values import Cell, fold, shown
+from dea._formats.findings import doubt
+from dea._formats.tables.exports.slurm import is_slurm, settle_duration
+from dea._formats.tables.layout import Layout, Request
+from dea._formats.tables.outline import outline_numbers
 from dea._formats.tables.roles import (
     FIXED_ROLES,
-    IGNORE,
+    LISTS,
     NAMES,
     TIMES,
     amount_headers,
@@ -26,17 +29,14 @@ from dea._formats.tables.roles import (
     roles_of,
 )
 from dea._formats.tables.rows import refuse_too_many
-from dea._formats.tables.sheet import Headers, Sheet
+from dea._formats.tables.sheet import IGNORE, Headers, Sheet
 from dea._problem.goal import OF_TIME
 from dea._problem.limits import names_in
-
-# Like a `Limit`, but an amount may be text such as "16G".
-WrittenLimit: TypeAlias = float | str | Mapping[str, float | str] | None
 
 # These change nothing but under the objectives that use them.
 USED_BY = {"due": {"tardiness", "late"}, "weight": {"flow", "tardiness", "late"}}
 # Numbers that describe a task, and so do not make a table wait for a limit.
-_DESCRIBING = re.compile(
+DESCRIBING = re.compile(
     r"priority|rank|level|phase|year|sprint|exitcode|[el][sf]|(early|late)(st)?(start|finish)"
     r"|(total|free)?(slack|float)|(optimistic|pessimistic)(time|duration)?|variance|critical"
 )
@@ -47,36 +47,18 @@ log = logging.getLogger("dea")
 
 
 @dataclass(frozen=True)
-class Request:
-    """What the user says about a table of tasks."""
-
-    chosen: dict[str, list[str]]
-    rows: str | None
-    capacity: WrittenLimit
-    budget: WrittenLimit
-    machines: Collection[str]  # the kinds that have a count
-    changing: Collection[str]  # the limits that have a calendar
-    terms: Collection[str]  # of the objective
-    has_unit: bool
-    has_machines: bool  # by a count or a calendar
-    has_setups: bool  # in a table of their own
-    old_tasks: Collection[str] = ()  # of the plan to keep, which links may still name
-
-
-@dataclass(frozen=True)
 class Columns:
-    """Each role's column, each resource's name by its column, and the limits by name."""
+    """Each resource's name by its column, and the limits by name."""
 
-    roles: dict[str, int]
     resources: dict[int, str]
-    ignored: set[int]
     # A name that no column has is left for what the tasks need.
     capacity: dict[str, float | str]
     budget: dict[str, float | str]
 
 
 class TaskHeaders(Headers):
-    def __init__(self, request: Request) -> None:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, request = layout, layout.request
         super().__init__(*(request.chosen.get(role, [role])[0] for role in ("task", "duration")))
         self.request = request
 
@@ -98,36 +80,59 @@ class TaskHeaders(Headers):
     def watch(self, so_far: Sheet) -> None:
         refuse_too_many(so_far, lambda: _roles(so_far, self.request)[0], self.request.rows)
 
-    def advice(self, header: list[str], below: Sequence[Cell]) -> str:
-        named = [column for column, text in enumerate(header) if text]
-        task = (name_candidates(header) or named or [0])[0]
-        timed = [c for c in named if c != task and c < len(below) and is_amount(below[c])]
-        if not (timed := candidates("duration", header) or timed):
-            return "add them, or rename columns"
-        both = {"task": header[task], "duration": header[timed[0]]}
-        flags = option("columns", {role: " ".join(header.split()) for role, header in both.items()})
-        return f"name their columns, as in {flags}"
+    def advice(self, top: Sheet) -> str:
+        self.layout.sheet = top
+        return ""
+
+    def heads_another(self, header: list[str], cells: Sequence[Cell]) -> bool:
+        """GanttProject lists its people under the tasks."""
+        texts = [*map(shown, cells)]
+        is_like = any(text and text == above for text, above in zip(texts, header, strict=False))
+        is_words = len({*texts} - {""}) > 2 and not any(map(is_amount, cells))
+        return is_like and is_words and not self.fit(texts)
 
 
-def columns_of(sheet: Sheet, request: Request) -> Columns:
+def with_lists_joined(sheet: Sheet, chosen: Mapping[str, list[str]]) -> Sheet:
+    """Where several columns have one role, the first takes the others' lists."""
+    for role in filter(chosen.__contains__, LISTS):
+        first, *others = _columns(sheet, chosen[role], role)
+        if others:
+            sheet.refuse_formulas([first, *others])
+            rows = zip(*map(sheet.texts, (first, *others)), strict=True)
+            lists = (
+                [p for c in row if c.lower() not in NO_TASK for p in sure_parts(c)] for row in rows
+            )
+            sheet = sheet.with_cells(first, [";".join(parts) for parts in lists])
+            sheet = replace(sheet, spent=sheet.spent | dict.fromkeys(others, role))
+    return sheet
+
+
+def columns_of(sheet: Sheet, layout: Layout) -> Columns:
+    """It leaves the roles in `layout`."""
+    request = layout.request
     roles, named, ignored = _roles(sheet, request)
+    layout.sheet, layout.roles = sheet, roles
+    layout.uses = dict.fromkeys(ignored, IGNORE) | dict.fromkeys(named, "resource")
     for role in sorted(
         {"end" if "end" in roles else "duration", "job" if "step" in roles else "task"}
         - roles.keys()
     ):
-        raise sheet.header_error(
-            f"no column is left for {role!r} among {sheet.headers}; "
-            f"add one, or name it with {option('columns')}"
-        )
+        raise sheet.header_error(f"no column is left for {role!r} among {sheet.headers}")
+    if "duration" in roles.keys() - request.chosen and is_slurm(sheet):
+        settle_duration(sheet, roles)
+    _add_outline_numbers(sheet, roles, [*layout.unused], ignored)
     free = [
         column
         for column, header in enumerate(sheet.headers)
-        if header and column not in {*roles.values(), *named, *ignored}
+        if header and column not in {*roles.values(), *named, *ignored, *sheet.spent}
         if not holds_no_amounts(header)
     ]
     changes = any(name in request.changing for name in named.values())
     if request.capacity is None and request.budget is None and not changes:
-        _refuse_unlimited(sheet, roles, free)
+        # A limit that was forgotten would give a plan that cannot be kept.
+        layout.unlimited = _wanting_limits(sheet, roles, free)
+        if headers := " or ".join(repr(sheet.header(column)) for column in layout.unlimited):
+            raise sheet.header_error(f"say how much there is of {headers}, or what else it is")
     limited = {_named(sheet, name) for name in names_in(request.capacity, request.budget)}
     spare = [column for column in named if column not in limited]
     last = [
@@ -135,7 +140,8 @@ def columns_of(sheet: Sheet, request: Request) -> Columns:
         for r in ("weight", "machine", "needs", "fixed", "progress")
         if r in roles.keys() - request.chosen
     ]
-    of_setups = [[roles[r]] for r in ("setup", "family") if r in roles.keys() - request.chosen]
+    sooner = ("quantity", "lag", "active", "setup", "family")
+    of_setups = [[roles[r]] for r in sooner if r in roles.keys() - request.chosen]
     limits: dict[str, dict[str, float | str]] = {"capacity": {}, "budget": {}}
     for keyword, found in limits.items():
         limit = getattr(request, keyword)
@@ -148,7 +154,7 @@ def columns_of(sheet: Sheet, request: Request) -> Columns:
         elif limit is not None:
             column = _meant_by(sheet, keyword, limit, [free, *of_setups, spare, *last])
             found[named.setdefault(column, sheet.headers[column])] = limit
-    roles = {
+    layout.roles = roles = {
         role: column
         for role, column in roles.items()
         if role in (*FIXED_ROLES, *request.chosen)
@@ -156,7 +162,25 @@ def columns_of(sheet: Sheet, request: Request) -> Columns:
     }
     _settle_setups(sheet, roles, request, ignored)
     _report_aliases(sheet, roles, request.chosen, {*named, *ignored})
-    return Columns(roles, dict(sorted(named.items())), ignored, **limits)
+    _report_namesakes(sheet, request, ignored)
+    for column, name in named.items():
+        uses = [keyword for keyword, found in limits.items() if name in found]
+        layout.uses[column] = (*uses, "calendar" if name in request.changing else "objective")[0]
+    layout.uses = dict.fromkeys(ignored, IGNORE) | layout.uses
+    return Columns(dict(sorted(named.items())), **limits)
+
+
+def _add_outline_numbers(
+    sheet: Sheet, roles: dict[str, int], unused: list[int], ignored: set[int]
+) -> None:
+    """Their cells show them, whatever the header. Links may use them too."""
+    ids = [roles[role] for role in ("outline", "id") if role in roles]
+    if (
+        column := outline_numbers(sheet, [c for c in (*ids, *unused) if c not in ignored])
+    ) is not None:
+        if "parent" not in roles:
+            roles.setdefault("outline", column)
+        roles.setdefault("id", column)
 
 
 def _roles(sheet: Sheet, request: Request) -> tuple[dict[str, int], dict[int, str], set[int]]:
@@ -178,12 +202,10 @@ def _roles(sheet: Sheet, request: Request) -> tuple[dict[str, int], dict[int, st
     for name in names_in(request.capacity, request.budget):
         if (column := _named(sheet, name)) is not None:
             named[column] = name
-    chosen = {
-        role: [_column(sheet, h) for h in headers] for role, headers in request.chosen.items()
-    }
+    chosen = {role: _columns(sheet, headers, role) for role, headers in request.chosen.items()}
     ignored = {*chosen.pop(IGNORE, ())}
     firsts = {role: columns[0] for role, columns in chosen.items()}
-    roles = roles_of(sheet, firsts, {*named, *ignored}, steps=request.rows == "steps")
+    roles = roles_of(sheet, firsts, {*named, *ignored, *sheet.spent}, steps=request.rows == "steps")
     if not (request.has_setups or "setup" in roles or "family" in chosen):
         roles.pop("family", None)
     return roles, named, ignored
@@ -202,8 +224,8 @@ def _settle_setups(
             )
         has_kinds = kinds is not None and not {*map(fold, {*sheet.texts(kinds)})} <= {*NOTHING}
         if not (has_kinds or request.has_machines or "setup" in request.chosen):
-            what = "%s: %r is not used, since set-ups need machines; give some, as in %s"
-            log.warning(what, sheet.path, header, option("machines", 1))
+            what = sheet.where(f"{header!r} is not used, since set-ups need machines")
+            doubt(what, {"machines": 1}, confirming=sheet.ignoring(column))
             ignored.add(roles.pop("setup"))
     if not (request.has_setups or "setup" in roles or "family" in request.chosen):
         roles.pop("family", None)
@@ -218,34 +240,35 @@ def _named(sheet: Sheet, name: str) -> int | None:
 
 
 def _column(sheet: Sheet, name: str) -> int:
-    column = _named(sheet, name)
+    if (column := _named(sheet, name)) is None:
+        column = next((c for c in sheet.columns if sheet.name(c) == name), None)
     return sheet.column(str(name)) if column is None else column
 
 
-def _refuse_unlimited(sheet: Sheet, roles: dict[str, int], free: list[int]) -> None:
-    """A limit that was forgotten would give a plan that cannot be kept."""
+def _columns(sheet: Sheet, headers: list[str], role: str) -> list[int]:
+    """A role that takes several columns takes all under one header."""
+    found: list[int] = []
+    for name in headers:
+        alike = [c for c, header in enumerate(sheet.headers) if fold(header) == fold(str(name))]
+        if role == IGNORE and not alike and name in [f"{t}!" for t in sheet.source.titles]:
+            continue
+        found += alike if alike and role in (*LISTS, IGNORE) else [_column(sheet, name)]
+    return [*dict.fromkeys(found)]
+
+
+def _wanting_limits(sheet: Sheet, roles: dict[str, int], free: list[int]) -> list[int]:
     keys = [sheet.texts(roles[role]) for role in ("task", "job", "step") if role in roles]
     numeric = []
     for column in filter(sheet.has_numbers, free):
         header = sheet.headers[column]
         if _COSTS.fullmatch(key_of(header)) and len({*zip(*keys, strict=True)}) == len(sheet):
             continue  # with no choice of modes, the cost is the same in every plan
-        if not _DESCRIBING.fullmatch(key_of(header)) and not candidates("step", [header]):
-            numeric.append(column)
-    if numeric:
-        headers = [*map(sheet.header, numeric)]
-        texts = (shown(cell) for cell in {*sheet.cells(numeric[0])} if is_number(cell))
-        amounts = [max(readings(text).values(), default=0) for text in texts]
-        most, whole = (shown(max(amounts) * times) for times in (1, len(sheet)))
-        raise sheet.header_error(
-            f"say how much there is of {' or '.join(map(repr, headers))}, "
-            f"as in {option('capacity', {headers[0]: _as_number(most)})} "
-            f"or {option('budget', {headers[0]: _as_number(whole)})} "
-            f"or, if it is no resource, {option('columns', {IGNORE: headers})}"
-        )
+        if not DESCRIBING.fullmatch(key_of(header)) and not candidates("step", [header]):
+            numeric += [column] * (not {*sheet.texts(column)} <= {"", "0"})
+    return numeric
 
 
-def _as_number(text: str) -> float:
+def as_number(text: str) -> float:
     return int(text) if text.isdigit() else float(text)
 
 
@@ -257,7 +280,7 @@ def _meant_by(sheet: Sheet, keyword: str, limit: float | str, groups: list[list[
         found = (written + plain) if isinstance(limit, str) else (plain or written)
         if found:
             headers = [*map(sheet.header, found)]
-            amount = limit if isinstance(limit, str) else _as_number(shown(limit))
+            amount = limit if isinstance(limit, str) else as_number(shown(limit))
             cure = option(keyword, {headers[0]: amount})
             if len(found) > 1 and not (isinstance(limit, str) and len(written) == 1):
                 raise sheet.header_error(
@@ -293,6 +316,15 @@ def _is_remark(sheet: Sheet, roles: dict[str, int], role: str, request: Request)
     return role == "weight" or (bare and not request.has_unit) or not re.search(r"\d", str(texts))
 
 
+def _report_namesakes(sheet: Sheet, request: Request, ignored: set[int]) -> None:
+    for column in sorted(sheet.columns.keys() - ignored):
+        name = split_header(sheet.header(column))[0]
+        if name in OF_TIME and name in request.terms and sheet.has_amounts(column):
+            what = f"the objective {name!r} is dea's own, and does not sum the column of that name"
+            ignoring = sheet.ignoring(column)
+            doubt(sheet.where(f"{what}; to sum that, rename it"), confirming=ignoring)
+
+
 def _report_aliases(
     sheet: Sheet, roles: dict[str, int], chosen: Collection[str], others: set[int]
 ) -> None:
@@ -302,10 +334,10 @@ def _report_aliases(
         rivals = {*candidates(role, sheet.headers)} - {*others, *roles.values()}
         if role in chosen or role == "id" or fold(header) == role:
             continue
-        if rivals and role in TIMES:
-            rival = sheet.header(min(rivals))
-            what = "%s: %r is taken for %r; for %r, say %s"
-            log.warning(what, sheet.path, header, role, rival, option("columns", {role: rival}))
+        if rivals and role in TIMES and not is_slurm(sheet):
+            own, rival = ({"columns": {role: sheet.name(c)}} for c in (column, min(rivals)))
+            what = f"{header!r} is taken for {role!r}, and not {sheet.header(min(rivals))!r}"
+            doubt(sheet.where(what), own, rival, confirming=own)
         elif key_of(header) != NAMES[role][0]:
             taken.append(f"{header!r} as {role}")
     if taken:

@@ -1,20 +1,35 @@
 """What tasks hold by name: a machine, or any one of several, and the people that they need."""
 
 import logging
+import math
 import re
+from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
+from itertools import product
+from unicodedata import normalize
 
 from dea._base.advice import option
 from dea._base.validate import MAX_MODES, MAX_RESOURCES
 from dea._formats.cells.amounts import Amount, amount_in
-from dea._formats.cells.lists import BOTH, EITHER, comma_parts, name_and_share, parts_by, sure_parts
+from dea._formats.cells.lists import (
+    BOTH,
+    EITHER,
+    OR,
+    comma_parts,
+    name_and_share,
+    parts_by,
+    sure_parts,
+)
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.values import Cell, fold
+from dea._formats.findings import doubt
 from dea._formats.tables.rows import names_in_column
 from dea._formats.tables.sheet import Sheet
 
 _ALL = re.compile(f"{EITHER.pattern}|{BOTH.pattern}")
+MOST_CHOICES = 1000  # of one cell; each is a mode
+# Marks that make no other name, unless they stand between digits.
+_SLIPS = re.compile(r"(?<!\d)[\s.,:_'’-]+|[\s.,:_'’-]+(?!\d)|[\u0300-\u036f]")
 
 log = logging.getLogger("dea")
 
@@ -22,22 +37,34 @@ log = logging.getLogger("dea")
 class _Spellings:
     """Names that differ only in case are one, unless the user has named each."""
 
-    def __init__(self, stated: Collection[str]) -> None:
-        self.stated = stated
+    def __init__(self, sheet: Sheet, stated: Collection[str]) -> None:
+        self.sheet, self.stated = sheet, stated
         self.first: dict[str, str] = {}
         self.merged: tuple[str, str] | None = None
 
     def __call__(self, name: str) -> str:
+        name = self.sheet.means.get(name, name)
         first = self.first.setdefault(fold(name), name)
         if first == name or (first in self.stated and name in self.stated):
             return name
         self.merged = self.merged or (first, name)
         return first
 
-    def report(self, sheet: Sheet) -> None:
+    def report(self) -> None:
         if self.merged:
             what = "%s: %r and %r are taken as one; if they are two, rename one"
-            log.warning(what, sheet.path, *self.merged)
+            log.warning(what, self.sheet.path, *self.merged)
+        alike: dict[str, list[str]] = {}
+        for key, name in self.first.items():
+            alike.setdefault(_SLIPS.sub("", normalize("NFD", key)), []).append(name)
+        settled, twins = self.sheet.means, dict[str, str]()
+        for names in alike.values():
+            first, *others = sorted(names, key=lambda name: (name not in self.stated, len(name)))
+            twins |= {n: first for n in others if n not in settled and n not in self.stated}
+        for twin, first in [*twins.items()][:1]:
+            what = f"{first!r} and {twin!r} are taken as two, though they look alike"
+            apart = {"means": {name: name for name in twins}}
+            doubt(self.sheet.where(what), {"means": twins}, confirming=apart)
 
 
 def machines_by_row(sheet: Sheet, column: int, stated: Collection[str]) -> list[list[str]]:
@@ -47,7 +74,7 @@ def machines_by_row(sheet: Sheet, column: int, stated: Collection[str]) -> list[
         cell: [cell] if fold(cell) in named else sure_parts(cell) for cell in dict.fromkeys(cells)
     }
     known = named | {fold(name) for names in lists.values() for name in names}
-    spelt, whole = _Spellings(stated), None
+    spelt, whole = _Spellings(sheet, stated), None
 
     def choices(name: str) -> list[str]:
         nonlocal whole
@@ -66,6 +93,8 @@ def machines_by_row(sheet: Sheet, column: int, stated: Collection[str]) -> list[
 
     for cell, names in lists.items():
         try:
+            if cell[:1] == "{" and any(name.endswith("]") for name in names):
+                raise ValueError(f"{cell!r} has numbers; give the task a row for each machine")
             lists[cell] = [
                 *dict.fromkeys(spelt(choice) for n in names for choice in choices(n))
             ] or [""]
@@ -74,11 +103,11 @@ def machines_by_row(sheet: Sheet, column: int, stated: Collection[str]) -> list[
     if whole:
         what = "%s: %r is taken as one machine; for a choice, put semicolons between them"
         log.warning(what, sheet.path, whole)
-    spelt.report(sheet)
+    spelt.report()
     return [*map(lists.__getitem__, cells)]
 
 
-def one_machine_a_row(
+def one_choice_a_row(
     sheet: Sheet, column: int, choices: list[list[str]]
 ) -> tuple[Sheet, list[int]]:
     """The sheet with a row for each choice, and which row each was."""
@@ -86,56 +115,109 @@ def one_machine_a_row(
         raise sheet.error(f"there are more than the limit of {MAX_MODES:,} modes")
     rows = [row for row, of_row in enumerate(choices) for _ in of_row]
     sheet = sheet if len(rows) == len(sheet) else sheet.only(rows)
-    names: list[Cell] = [name for of_row in choices for name in of_row]
-    return replace(sheet, columns=sheet.columns | {column: names}), rows
+    return sheet.with_cells(column, [name for of_row in choices for name in of_row]), rows
 
 
-def needs_by_name(
-    sheet: Sheet, column: int, stated: Collection[str], convention: Convention
-) -> dict[str, dict[Cell, Amount]]:
-    """For each thing that is needed, its amount in each distinct cell that names it."""
-    names_in_column(sheet, column)  # refuses a spreadsheet's errors
-    cells, named = sheet.texts(column), {*map(fold, stated)}
-    lists = {cell: sure_parts(cell) for cell in dict.fromkeys(cells)}
-    # Where semicolons part the names, a comma may be within one: "Smith, Ann".
-    if all(len(names) < 2 for names in lists.values()):
+class Needs:
+    """A column of what tasks hold. `stated` are the names that flags give a limit."""
+
+    def __init__(self, sheet: Sheet, column: int, stated: Collection[str]) -> None:
+        names_in_column(sheet, column)  # refuses a spreadsheet's errors
+        self.sheet, self.column, self.cells = sheet, column, sheet.texts(column)
+        self.named, self.spelt = {*map(fold, stated)}, _Spellings(sheet, stated)
+        lists = self._lists()
+        self.known = self.named | {
+            fold(name_and_share(name)[0]) for names in lists.values() for name in names
+        }
+        self.whole: str | None = None
+        self.entries: dict[str, list[tuple[str, str]]] = {}  # of each choice: names and shares
+        choices: dict[str, list[str]] = {}
+        for cell, names in lists.items():
+            try:
+                choices[cell] = self._choices(cell, names)
+            except ValueError as error:
+                raise sheet.error(str(error), self.cells.index(cell), column) from None
+        self.by_row = [*map(choices.__getitem__, self.cells)]
+        if self.whole:
+            what = "%s: %r is taken as one; put semicolons between several"
+            log.warning(what, sheet.path, self.whole)
+        self.spelt.report()
+
+    def amounts(self, sheet: Sheet, convention: Convention) -> dict[str, dict[Cell, Amount]]:
+        """For each thing, its amount in each distinct cell, once `sheet` has a choice a row."""
+        found: dict[str, dict[Cell, Amount]] = {}
+        for choice, entries in self.entries.items():
+            try:
+                for name, share in entries:
+                    found.setdefault(name, {})[choice] = amount_in(share, convention)
+                if len(found) > MAX_RESOURCES:
+                    raise ValueError(
+                        f"by here there are more than the limit of {MAX_RESOURCES:,} resources"
+                    )
+            except ValueError as error:
+                row = sheet.texts(self.column).index(choice)
+                raise sheet.error(str(error), row, self.column) from None
+        return found
+
+    def _lists(self) -> dict[str, list[str]]:
+        sheet, column = self.sheet, self.column
+        bar = sheet.meaning("|", "or", "and")
         lists = {
-            cell: names if fold(name_and_share(cell)[0]) in named else comma_parts("".join(names))
+            cell: sure_parts(re.sub(r" ?\| ?", " or ", cell) if bar == "or" else cell)
+            for cell in dict.fromkeys(self.cells)
+        }
+        for cell in [cell for cell in lists if "|" in cell and not bar][:1]:
+            what = sheet.where(f"{cell!r} is read as all of these", self.cells.index(cell), column)
+            doubt(what, {"means": {"|": "or"}}, confirming={"means": {"|": "and"}})
+        # Where semicolons part the names, a comma may be within one: "Smith, Ann".
+        if any(len(names) > 1 for names in lists.values()):
+            return lists
+        for cell in [c for c in lists if OR.search(c) and len(comma_parts(c)) > 1][:1]:
+            what = (
+                f"the comma in {cell!r} is read as 'and'; write a semicolon for that, or else 'or'"
+            )
+            doubt(sheet.where(what, self.cells.index(cell), column))
+        return {
+            cell: names if self._is_named(cell) else comma_parts("".join(names))
             for cell, names in lists.items()
         }
-    known = named | {fold(name_and_share(name)[0]) for names in lists.values() for name in names}
-    spelt, whole = _Spellings(stated), None
 
-    def all_of(listed: str) -> list[str]:
-        nonlocal whole
+    def _is_named(self, listed: str) -> bool:
+        return not self.named.isdisjoint((fold(listed), fold(name_and_share(listed)[0])))
+
+    def _choices(self, cell: str, names: list[str]) -> list[str]:
+        options = [
+            [self._all_of(one) for one in ([name] if self._is_named(name) else _either(name))]
+            for name in names
+        ]
+        if math.prod(map(len, options)) > MOST_CHOICES:
+            raise ValueError(f"there are more than {MOST_CHOICES:,} ways to choose from these")
+        ways: dict[tuple[tuple[str, str], ...], list[tuple[str, str]]] = {}
+        for parts in product(*options):
+            entries = [entry for part in parts for entry in part]
+            if len(dict(entries)) == len(entries):
+                ways.setdefault(tuple(sorted(entries)), entries)
+        if not ways:
+            [(name, _)] = Counter(name for name, _ in entries).most_common(1)
+            raise ValueError(f"{name!r} is named twice; for two, write {name}[2]")
+        texts = [cell] if len(ways) == 1 else [f"{cell}\n{way}" for way in range(len(ways))]
+        self.entries |= zip(texts, ways.values(), strict=True)
+        return texts
+
+    def _all_of(self, listed: str) -> list[tuple[str, str]]:
         name = name_and_share(listed)[0]
-        if fold(name) in named:
-            return [listed]
-        if re.search("(?i) or ", listed):
-            raise ValueError(f"{listed!r} is a choice; give the task a row for each")
-        if (parts := parts_by(_ALL, listed, known)) is None:
+        if fold(listed) in self.named:
+            return [(self.spelt(" ".join(listed.split())), "1")]
+        parts = [listed] if self._is_named(listed) else parts_by(_ALL, listed, self.known)
+        if parts is None:
             cure = f"put semicolons between several, or for one say {option('capacity', {name: 1})}"
             raise ValueError(f"{listed!r} may name one thing or several; {cure}")
-        whole = whole or (name if parts == [listed] and BOTH.search(name) else None)
-        return parts
+        if parts == [listed] and BOTH.search(name) and not self._is_named(listed):
+            self.whole = self.whole or name
+        entries = map(name_and_share, parts)
+        return [(self.spelt(" ".join(name.split())), share) for name, share in entries]
 
-    found: dict[str, dict[Cell, Amount]] = {}
-    for cell, names in lists.items():
-        try:
-            for name, share in (
-                name_and_share(entry) for listed in names for entry in all_of(listed)
-            ):
-                amounts = found.setdefault(spelt(" ".join(name.split())), {})
-                if cell in amounts:
-                    raise ValueError(f"{name!r} is named twice; for two, write {name}[2]")
-                amounts[cell] = amount_in(share, convention)
-            if len(found) > MAX_RESOURCES:
-                raise ValueError(
-                    f"by here there are more than the limit of {MAX_RESOURCES:,} resources"
-                )
-        except ValueError as error:
-            raise sheet.error(str(error), cells.index(cell), column) from None
-    if whole:
-        log.warning("%s: %r is taken as one; put semicolons between several", sheet.path, whole)
-    spelt.report(sheet)
-    return found
+
+def _either(listed: str) -> list[str]:
+    inner = listed[1:-1] if listed[:1] + listed[-1:] == "()" else listed
+    return [part.strip() for part in OR.split(inner)] if OR.search(inner) else [listed]

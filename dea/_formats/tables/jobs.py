@@ -9,9 +9,9 @@ from itertools import groupby
 
 import numpy as np
 
-from dea._base.advice import option
 from dea._base.arrays import Reals
 from dea._formats.cells.values import fold
+from dea._formats.findings import doubt
 from dea._formats.tables.roles import LINKS, candidates, key_of
 from dea._formats.tables.rows import Grouping, filled_down, filled_names, names_in_column, parted
 from dea._formats.tables.sheet import Sheet
@@ -55,9 +55,7 @@ def steps_of(
     tasks = parted(sheet, names, None) if rows in ("steps", "tasks") else Grouping.named(names)
     if by_id and rows is None:
         tasks = parted(sheet, names, filled_down(sheet.texts(roles["id"]), names))
-    if linked and rows != "steps":
-        what = "%s: the links alone order the steps; to make each job a chain too, say %s"
-        log.warning(what, sheet.path, option("rows", "steps"))
+    if linked and rows != "steps" and sheet.meaning("steps", "chained", "linked") != "chained":
         return replace(tasks, job_of_row=jobs)
     of_job: dict[str, list[tuple[str, int]]] = {}
     for task, row in enumerate(tasks.first_rows):
@@ -66,8 +64,8 @@ def steps_of(
     numbers = {step: match[2].replace(",", ".") for step, match in found.items() if match}
     ordered = {job: _in_order(job_steps, numbers) for job, job_steps in of_job.items()}
     for job in [job for job, order in ordered.items() if order is None][:1]:
-        what = "%s: the numbers leave the order of the steps of %r open, so it is the file's"
-        log.warning(what, sheet.path, job)
+        what = f"the numbers leave the order of the steps of {job!r} open, so it is the file's"
+        doubt(sheet.where(what))
     alone = rows == "steps"
     chains = [_chain(order or of_job[job], each_alone=alone) for job, order in ordered.items()]
     return replace(tasks, chains=chains, job_of_row=jobs)

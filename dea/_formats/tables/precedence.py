@@ -1,143 +1,95 @@
 """The links in a table's columns."""
 
 import logging
-import re
 import sys
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import Any, TypeAlias
 
-from dea._base.advice import option
+import numpy as np
+
+from dea._base.advice import Choice, pasted
+from dea._base.arrays import Reals
 from dea._base.validate import MAX_LINKS
 from dea._formats.cells.durations import Span
-from dea._formats.cells.links import NO_TASK, SEVERAL, Directory, Link
+from dea._formats.cells.links import SEVERAL, Directory
 from dea._formats.cells.numerals import Convention
+from dea._formats.cells.units import PERCENT
 from dea._formats.cells.values import Cell
-from dea._formats.tables.roles import LINKS, candidates, key_of
+from dea._formats.findings import doubt
+from dea._formats.tables.linked_ids import link_columns, mentioned
+from dea._formats.tables.outline import Outline, Stated, SummaryLinks
 from dea._formats.tables.rows import Grouping
 from dea._formats.tables.sheet import Sheet
 from dea._formats.tables.timeline import Timeline, Times
-
-_PLANNERS_LINKS = ("predecessors", "successors")
-# MS Project has these beside the ID, which is the row's number. Its Predecessors never mean them.
-_OTHER_IDS = ("uniqueid", "uid", "wbs", "outlinenumber")
-_LAG_OR_TYPE = re.compile(r"(?i)(?<=[\d ])(FS|SS|FF|SF)\b|(\+|(?<=[\dSF ])-(?=\d))[^;|,\n]*|\.0\b")
-_BETWEEN_IDS = re.compile(r"[;|,\s\[\]'\"]+")
 
 Pair: TypeAlias = tuple[int, int] | tuple[int, int, str]
 
 log = logging.getLogger("dea")
 
 
-def with_linked_ids(sheet: Sheet, roles: dict[str, int]) -> tuple[Sheet, dict[str, int]]:
-    """Find the ids that the links mean. If those are row numbers, they become a column."""
-    if not (columns := _link_columns(sheet, roles)) or "step" in roles:
-        return sheet, roles
-    keys = [*map(key_of, sheet.headers)]
-    for column in candidates("id", sheet.headers):
-        # As in "Unique ID Predecessors".
-        if keys[column] in _OTHER_IDS and keys[columns[0]].startswith(keys[column]):
-            return sheet, roles if column == roles["task"] else roles | {"id": column}
-    ids = roles.get("id")
-    if keys[columns[0]] not in _PLANNERS_LINKS or (ids is not None and keys[ids] not in _OTHER_IDS):
-        return sheet, roles
-    names, rows = {*sheet.texts(roles["task"])}, [*map(str, range(1, len(sheet) + 1))]
-    has_modes = ids is None and len(names) < len(sheet) and roles.keys() & {"mode", "machine"}
-    used = _mentioned(sheet, columns, names)
-    counts_from_0 = "0" in used and any(text in ("", "[]") for text in sheet.texts(columns[0]))
-    if any(map(str.isdecimal, names)) or has_modes or counts_from_0:
-        return sheet, roles
-    used -= {*NO_TASK}
-    if not used or not used <= {*rows} or (ids is not None and sheet.texts(ids) == rows):
-        return sheet, roles
-    cure = "to be sure, add a column of ids"
-    if ids is not None:
-        cure = f"for the {sheet.header(ids)}, say {option('columns', {'id': sheet.header(ids)})}"
-    what = "%s: %s are read as row numbers, which count the tasks from 1; %s"
-    log.warning(what, sheet.path, sheet.header(columns[0]), cure)
-    column = max(len(keys), max(sheet.columns) + 1) + 1
-    headers = [*sheet.headers, *[""] * (column - len(keys)), "row"]
-    numbered = replace(sheet, headers=headers, columns=sheet.columns | {column: [*rows]})
-    return numbered, roles | {"id": column}
-
-
-def links_use_ids(sheet: Sheet, roles: dict[str, int]) -> bool:
-    """Whether some link is no task's name, so that it must be an id."""
-    if "id" not in roles or not (columns := _link_columns(sheet, roles)):
-        return False
-    names = {*sheet.texts(roles["task"] if "task" in roles else roles["step"]), *NO_TASK}
-    if "step" in roles:  # beside ids, a number is no step's
-        names -= {*sheet.texts(roles["id"])}
-    ids = {*sheet.texts(roles["id"])} - names
-    # An id such as A-1 only looks like a lead.
-    cells = (
-        word for column in columns for word in _BETWEEN_IDS.split(";".join(sheet.texts(column)))
-    )
-    return not ids.isdisjoint(_mentioned(sheet, columns, names)) or not ids.isdisjoint(cells)
-
-
-def _link_columns(sheet: Sheet, roles: dict[str, int]) -> list[int]:
-    return [roles[role] for role in LINKS if roles.get(role) in sheet.columns]
-
-
-def _mentioned(sheet: Sheet, columns: list[int], names: set[str]) -> set[str]:
-    """Roughly, the words in the links that are neither names nor lags."""
-    cells = set[str]().union(*map(sheet.texts, columns)) - names
-    text = ";".join(cells)
-    words = {*_BETWEEN_IDS.split(_LAG_OR_TYPE.sub("", text))}
-    return words - names - {""}
-
-
 class Precedence:
     """It adds its lags to the timeline at once, and gives `arguments` when that is complete."""
 
     def __init__(
-        self,
-        sheet: Sheet,
-        roles: dict[str, int],
-        tasks: Grouping,
-        convention: Convention,
-        timeline: Timeline,
-        old_tasks: Collection[str],
+        self, sheet: Sheet, tasks: Grouping, timeline: Timeline, old_tasks: Collection[str]
     ) -> None:
         self.sheet, self.tasks, self.timeline = sheet, tasks, timeline
-        # Tasks that only the old plan has are numbered behind the table's.
+        # Tasks that only the old plan has are numbered behind the table's, and then summaries.
         self.all_names = [*dict.fromkeys([*tasks.names, *old_tasks])]
         self.after: list[list[int]] = [[] for _ in self.all_names]
         self.lags: list[tuple[Times, list[Pair]]] = []
+        self.shares: list[tuple[Pair, float, int]] = []  # lags in percent, with their lines
+        self.spans = {"0": Span(0)}
+        self.keys: dict[str, int] = {}
         self.count = 0
-        for chain in tasks.chains:
-            for earlier, later in pairwise(chain):
+        for job in tasks.chains:
+            for earlier, later in pairwise(job):
                 self._count(len(earlier) * len(later))
                 for one, other in product(earlier, later):
                     self.after[other].append(one)
-        if _link_columns(sheet, roles):
-            self.names = {name: task for task, name in enumerate(tasks.names)}
-            self.ids = self._ids(roles.get("id"))
-            keys = {name: task for task, name in enumerate(self.all_names)}
-            keys |= dict.fromkeys(tasks.shared_names, SEVERAL) | self.ids | self.names
-            self.directory = Directory(keys, convention)
-            self.has_leads = any(
-                "-" in "".join(sheet.texts(c)) for c in _link_columns(sheet, roles)
-            )
-            for column in _link_columns(sheet, roles):
-                self._add(column, backwards=column == roles.get("before"))
-            if doubtful := self.directory.doubtful:
-                what = (
-                    "%s: the link %r is read as a task and a lead; to be sure, write FS before it"
-                )
-                log.warning(what, sheet.path, doubtful)
-            if guess := self.directory.guessed:
-                what = "%s: the link %r is taken to mean %r"
-                log.warning(what, sheet.path, guess[0], self.all_names[guess[1]])
 
-    def arguments(self) -> dict[str, Any]:
+    def read(
+        self,
+        roles: dict[str, int],
+        ids: dict[int, int],
+        convention: Convention,
+        outline: Outline | None,
+    ) -> None:
+        """`ids` has, for each column of links, that of the ids which it means."""
+        sheet, names = outline.whole if outline else self.sheet, self.all_names
+        parts = [(self.sheet, self.tasks.of_row.tolist(), self.tasks.job_of_row)]
+        if outline:
+            parts.append(
+                (outline.summaries, [*range(len(names), len(names) + len(outline.heads))], ())
+            )
+        links: dict[int, Iterable[Stated]] = {}
+        for column in (columns := link_columns(sheet, roles)):
+            directory = Directory(self._keys(parts, roles, column, ids.get(column)), convention)
+            directory.lags = self.spans
+            backwards = column == roles.get("before")
+            links[column] = self._stated(parts, column, directory, backwards=backwards)
+        if outline:
+            links = {column: [*stated] for column, stated in links.items()}
+            spread = SummaryLinks(outline, len(names), [*chain(*links.values())])
+            links = {column: spread(stated, column) for column, stated in links.items()}
+        has_leads = any("-" in "".join(sheet.texts(column)) for column in columns)
+        for column, stated in links.items():
+            self._add(stated, column, has_leads)
+        if columns and self.tasks.job_of_row and not self.tasks.chains:
+            self._report_unchained()
+
+    def arguments(self, durations: Reals) -> dict[str, Any]:
+        """`durations` are by row."""
         lag: dict[Pair, float] = {}
-        for times, links in self.lags:
-            for link, wait in zip(links, self.timeline.values(times).tolist(), strict=True):
-                if wait > lag.setdefault(link, wait):
-                    lag[link] = wait
+        waits = (
+            zip(links, self.timeline.values(t).tolist(), strict=True) for t, links in self.lags
+        )
+        for link, wait in chain(*waits, self._in_percent(durations)):
+            if wait > lag.setdefault(link, wait):
+                lag[link] = wait
         count, after = len(self.tasks.names), self.after
         if len(self.all_names) > count:
             keys: list[Any] = [*range(count), *self.all_names[count:]]
@@ -150,7 +102,7 @@ class Precedence:
         """A list without quotes runs into the next column."""
         sheet, headed = self.sheet, bool(self.sheet.header(after + 1))
         names_only = {name: task for task, name in enumerate(self.tasks.names)}
-        known = self.directory.keys if self.count and not headed else names_only
+        known = self.keys if self.count and not headed else names_only
         directory = Directory(known, Convention((), "."))
         cells = map(sheet.texts, (names, after, after + 1))
         for row, (task, listed, spilt) in enumerate(zip(*cells, strict=True)):
@@ -160,68 +112,127 @@ class Precedence:
                     what = f"the task {spilt!r} stands in the next cell; put the list in quotes"
                     raise sheet.error(what, row, after)
 
-    def _ids(self, column: int | None) -> dict[str, int]:
-        found: dict[str, int] = {}
-        if column is not None:
-            for task_id, task in zip(
-                self.sheet.texts(column), self.tasks.of_row.tolist(), strict=True
-            ):
-                if task_id and found.setdefault(task_id, task) != task:
-                    found[task_id] = SEVERAL
-        return found
+    def _report_unchained(self) -> None:
+        """Where some step has no link to its job, the links may only add to the chains."""
+        sheet, tasks = self.sheet, self.tasks
+        jobs = [tasks.job_of_row[row] for row in tasks.first_rows]
+        pairs = [(one, other) for other, some in enumerate(self.after) for one in some]
+        pairs += [pair[:2] for _, lagged in self.lags for pair in lagged]
+        linked = {task for pair in pairs if max(pair) < len(jobs) for task in pair}
+        counts, what = Counter(jobs), sheet.where("the links alone order the steps")
+        has_modes = len({*sheet.lines}) > len(jobs)
+        chained: Choice = {"means": {"steps": "chained"}} if has_modes else {"rows": "steps"}
+        if "steps" in sheet.means:
+            return
+        if any(task not in linked and counts[job] > 1 for task, job in enumerate(jobs)):
+            doubt(f"{what}, and some have none", chained, confirming={"means": {"steps": "linked"}})
+        else:
+            log.warning("%s; to make each job a chain too, say %s", what, pasted(chained))
+
+    def _in_percent(self, durations: Reals) -> Iterator[tuple[Pair, float]]:
+        """Of the predecessor's length, as in MS Project."""
+        by_task = (
+            np.split(durations[self.tasks.rows], self.tasks.first[1:-1]) if self.shares else []
+        )
+        for link, percent, line in self.shares:
+            lengths = {*by_task[link[0]].tolist()} if link[0] < len(by_task) else set()
+            if len(lengths) != 1:
+                what = f"{self.all_names[link[0]]!r} has no one length; write the lag as a time"
+                raise _on_line(self.sheet, line).error(f"a lag is in percent, but {what}", 0)
+            yield link, lengths.pop() * percent / 100
+
+    def _keys(
+        self, parts: list[Any], roles: dict[str, int], column: int, id_column: int | None
+    ) -> dict[str, int]:
+        """The task or summary that each name and id stands for."""
+        names = {name: task for task, name in enumerate(self.tasks.names)}
+        for summaries, numbers, _ in parts[1:] if "task" in roles else ():
+            _add_keys(names, summaries.texts(roles["task"]), numbers)
+        ids: dict[str, int] = {}
+        for sheet, numbers, _ in parts if id_column is not None else ():
+            _add_keys(ids, sheet.texts(id_column), numbers)
+        self._report_clashes(column, names, ids)
+        keys = {name: task for task, name in enumerate(self.all_names)}
+        keys |= dict.fromkeys(self.tasks.shared_names, SEVERAL) | ids | names
+        self.keys = self.keys or keys
+        return keys
 
     def _count(self, links: int) -> None:
         self.count += links
         if self.count > MAX_LINKS:
             raise self.sheet.error(f"there are more than the limit of {MAX_LINKS:,} links")
 
-    def _add(self, column: int, *, backwards: bool) -> None:
+    def _stated(
+        self, parts: list[Any], column: int, directory: Directory, *, backwards: bool
+    ) -> Iterator[Stated]:
         """What any of a task's rows names holds for all."""
-        sheet, directory, jobs = self.sheet, self.directory, self.tasks.job_of_row
-        cells, tasks = sheet.texts(column), self.tasks.of_row.tolist()
+        for sheet, tasks, jobs in parts:
+            last: tuple[str, int] | None = None
+            for row, cell_and_task in enumerate(zip(sheet.texts(column), tasks, strict=True)):
+                if cell_and_task == last or not cell_and_task[0]:
+                    continue
+                cell, task = last = cell_and_task
+                directory.job = jobs[row] if jobs else ""
+                try:
+                    links = directory.links(cell)
+                except ValueError as error:
+                    raise sheet.error(str(error), row, column) from None
+                for other, kind, lag in links:
+                    earlier, later = (task, other) if backwards else (other, task)
+                    yield earlier, later, kind, lag, sheet.lines[row]
+        if text := directory.doubtful:
+            what = f"the link {text!r} is read as a task and a lead; to be sure, write FS before it"
+            doubt(self.sheet.where(what))
+        if guess := directory.guessed:
+            meant = next(
+                key for key, task in reversed([*directory.keys.items()]) if task == guess[1]
+            )
+            meant = self.all_names[guess[1]] if guess[1] < len(self.all_names) else meant
+            log.warning("%s: the link %r is taken to mean %r", self.sheet.path, guess[0], meant)
+
+    def _add(self, links: Iterable[Stated], column: int, has_leads: bool) -> None:
         lags: list[Cell] = []
         lagged: list[Pair] = []
-        has_leads, directory.lags["0"] = self.has_leads, Span(0)
-        row_of: dict[Cell, int] = {}
-        last: tuple[str, int] | None = None
-        for row, cell_and_task in enumerate(zip(cells, tasks, strict=True)):
-            if cell_and_task == last or not cell_and_task[0]:
-                continue
-            cell, task = last = cell_and_task
-            directory.job = jobs[row] if jobs else ""
-            links = self._links(cell, row, column)
-            self._count(len(links))
-            for other, kind, lag in links:
-                earlier, later = (task, other) if backwards else (other, task)
-                if kind == "FS":
-                    self.after[later].append(earlier)
-                # A plain link must outweigh a lead between the same two tasks.
-                if lag or kind != "FS" or has_leads:
-                    lags.append(sys.intern(lag or "0"))
-                    row_of.setdefault(lags[-1], row)
-                    lagged.append((earlier, later) if kind == "FS" else (earlier, later, kind))
+        line_of: dict[Cell, int] = {}
+        for earlier, later, kind, lag, line in links:
+            self._count(1)
+            if kind == "FS":
+                self.after[later].append(earlier)
+            # A plain link must outweigh a lead between the same two tasks.
+            if lag or kind != "FS" or has_leads:
+                pair = (earlier, later) if kind == "FS" else (earlier, later, kind)
+                if lag[-1:] == PERCENT:
+                    self.shares.append((pair, float(self.spans[lag].number), line))
+                    continue
+                lags.append(sys.intern(lag or "0"))
+                line_of.setdefault(lags[-1], line)
+                lagged.append(pair)
+        sheet = self.sheet
         times = Times(
             lags,
-            {text: directory.lags[str(text)] for text in row_of},
-            lambda text, what: sheet.error(what, row_of[text], column),
+            {text: self.spans[str(text)] for text in line_of},
+            lambda text, what: _on_line(sheet, line_of[text]).error(what, 0, column),
             may_be_negative=True,
         )
         self.lags.append((self.timeline.add(times), lagged))
-        self._report_clashes(column)
 
-    def _links(self, cell: str, row: int, column: int) -> list[Link]:
-        try:
-            return self.directory.links(cell)
-        except ValueError as error:
-            raise self.sheet.error(str(error), row, column) from None
-
-    def _report_clashes(self, column: int) -> None:
-        clashes = {key for key in self.ids.keys() & self.names if self.ids[key] != self.names[key]}
-        if not clashes or not (clashes := clashes & _mentioned(self.sheet, [column], set())):
+    def _report_clashes(self, column: int, names: dict[str, int], ids: dict[str, int]) -> None:
+        clashes = {key for key in ids.keys() & names if ids[key] != names[key]}
+        if not clashes or not (clashes := clashes & mentioned(self.sheet, [column], set())):
             return
-        if _mentioned(self.sheet, [column], {*self.names}) & self.ids.keys():
+        if mentioned(self.sheet, [column], {*names}) & ids.keys():
             raise self.sheet.header_error(
                 f"{min(clashes)!r} is one task's name and another's id; rename one"
             )
-        what = "%s: links such as %r are taken as names, and not as ids"
-        log.warning(what, self.sheet.path, min(clashes))
+        what = f"links such as {min(clashes)!r} are taken as names, and not as ids"
+        doubt(self.sheet.where(what))
+
+
+def _add_keys(found: dict[str, int], keys: Sequence[str], tasks: Sequence[int]) -> None:
+    for key, task in zip(keys, tasks, strict=True):
+        if key and found.setdefault(key, task) != task:
+            found[key] = SEVERAL
+
+
+def _on_line(sheet: Sheet, line: int) -> Sheet:
+    return replace(sheet, lines=[line])

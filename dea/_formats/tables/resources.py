@@ -13,10 +13,11 @@ from dea._formats.cells.amounts import Amount, amount_in
 from dea._formats.cells.numerals import times_exactly
 from dea._formats.cells.units import BARE, PEOPLE, PERCENT, TIME, Unit
 from dea._formats.cells.values import Cell, fold, quoted, shown
-from dea._formats.tables.columns import Columns, Request
-from dea._formats.tables.holding import needs_by_name
+from dea._formats.tables.columns import Columns
+from dea._formats.tables.exports.slurm import count_columns, counted_per, is_slurm
+from dea._formats.tables.holding import Needs
+from dea._formats.tables.layout import Request
 from dea._formats.tables.scale import Scale, header_unit, limit_amount
-from dea._formats.tables.slurm import count_columns, is_slurm
 from dea._formats.tables.values import Values
 
 log = logging.getLogger("dea")
@@ -40,8 +41,6 @@ class Resources:
         self.needed: list[str] = []
         for column, name in columns.resources.items():
             self._add_column(column, name)
-        if "needs" in columns.roles:
-            self._add_needs(columns.roles["needs"])
 
     def limits(self, keyword: str) -> dict[str, float]:
         try:
@@ -54,16 +53,20 @@ class Resources:
 
     def _add_column(self, column: int, name: str) -> None:
         header = header_unit(self.sheet.headers[column])
+        per = counted_per(self.sheet, column)
+        counts = self._counts(column, per, 0) if per else 1.0
         if (plain := self.values.plain(column)) is not None:
             scale = self._scale(name, header, [])
-            self._keep(scale, self.values.spread(column, plain))
+            self._keep(scale, self.values.spread(column, plain) * counts)
             return
         amounts = self.values.parsed(column, amount_in)
         scale = self._scale(
             name, header, [amount.unit for amount in amounts.values() if amount.number]
         )
         found = self.values.spread(column, self._counted(scale, column, amounts))
-        for per in {amount.unit.per for amount in amounts.values()} - {""}:
+        suffixes = {amount.unit.per for amount in amounts.values()} - {""}
+        found = found if suffixes else found * counts
+        for per in suffixes:
             each = {cell for cell, amount in amounts.items() if amount.unit.per == per}
             if not scale.is_money:
                 rows = np.array([cell in each for cell in self.values.cells[column]])
@@ -88,15 +91,20 @@ class Resources:
         log.warning("%s", self.sheet.where(what, row, column))
         return 1.0
 
-    def _add_needs(self, column: int) -> None:
+    def add_own(self, name: str, amounts: Reals, capacity: float) -> None:
+        """One that the table itself limits, unless a flag does."""
+        self.given["capacity"].setdefault(name, capacity)
+        self._keep(self._scale(name, BARE, []), amounts)
+
+    def add_needs(self, stated: Needs) -> None:
         sheet, request, capacity = self.sheet, self.request, self.given["capacity"]
-        stated = [*capacity, *self.given["budget"], *request.changing]
-        needs = needs_by_name(sheet, column, stated, self.values.convention)
+        column, needs = stated.column, stated.amounts(sheet, self.values.convention)
         for limits in self.given.values():
             for name in [name for name in limits if name not in self.amounts and name not in needs]:
                 if len(alike := [need for need in needs if fold(need) == fold(str(name))]) != 1:
                     raise sheet.header_error(
-                        f"there is no column {name!r}, and no task needs it; they need {[*needs]}"
+                        f"there is no column {name!r}, and no task needs it; they need {[*needs]}, "
+                        f"and the columns are {[*filter(None, sheet.headers)]}"
                     )
                 limits[alike[0]] = limits.pop(name)
         materials, self.needed = [], [*needs]

@@ -9,7 +9,8 @@ from dea._formats.cells.durations import UNITS
 from dea._formats.cells.headers import split_header
 from dea._formats.cells.units import known_unit
 from dea._formats.cells.values import fold
-from dea._formats.tables.sheet import Sheet
+from dea._formats.tables.exports.planners import holds_constraints, holds_link_types, is_yes_or_no
+from dea._formats.tables.sheet import IGNORE, Sheet
 
 # By role, the header that the user names for it. "ignore" may have several.
 Chosen: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -25,7 +26,7 @@ _ALIASES = {
     "duration": "runtime, processing time, elapsed, estimated duration, estimate, length, time,"
     " days, hours, minutes, seconds, weeks, dur, proc time, process time, operation time,"
     " execution time, exec time, burst time, time required, time estimate, most likely,"
-    " most likely time, elapsed raw, wall time, time limit, time limit raw",
+    " most likely time, elapsed raw, wall time, time limit, time limit raw, time left",
     "mode": "",
     "machine": "machine type, machine kind, work center, work centre, machine id, machine name,"
     " machine no, workstation, eligible machines",
@@ -50,14 +51,25 @@ _ALIASES = {
     " scheduled end, scheduled finish",
     "id": "#, task id, activity id, job id, no, nr, number, task no, task number, task #,"
     " key, wbs, outline number, unique id, uid, row, index, job id raw",
+    "quantity": "qty, pieces, pcs, units, order quantity, order qty, lot size, batch size",
+    "outline": "outline level, wbs level, indent level",
+    "parent": "",
+    "active": "",
+    "constraint": "constraint type, primary constraint",
+    "constraint date": "primary constraint date",
+    "link type": "relationship type, relationship, dependency type, type",
+    "lag": "lag time",
 }
 NAMES = {
-    role: [role, *filter(None, names.replace(" ", "").split(","))]
+    role: [role.replace(" ", ""), *filter(None, names.replace(" ", "").split(","))]
     for role, names in _ALIASES.items()
 }
-IGNORE = "ignore"
 TIMES = ("duration", "setup", "release", "deadline", "due", "fixed", "begin", "end")
 LINKS = ("after", "before")
+# These may have several columns, whose lists add up.
+LISTS = (*LINKS, "needs")
+# A header gives these only where the table shows that it is meant so.
+DETAILS = tuple(NAMES)[tuple(NAMES).index("quantity") :]
 # Under these very headers, a column keeps its role even if it gets a limit too.
 FIXED_ROLES = ("task", "duration", "mode", "after")
 # Dropping a second column for one of these would drop a constraint.
@@ -74,6 +86,12 @@ _LAST_NAMES = re.compile(
 _NO_AMOUNTS = re.compile(
     r"(start|finish|end)( time)?|(.* )?(id|date)|outline level|unnamed: \d+|[a-z]{3,}id"
 )
+_PIECE = "unit|piece|pc|part|item|each|ea|stück|stk|st|pièce|pieza|pezzo|peça"
+_PER_PIECE = re.compile(
+    rf"(?i)(?:(?:/|(?<![^\W_])(?:per|pro|je|par|por))[ _]?(?:{_PIECE})s?\.?"
+    r"|(?<![^\W_])each)(?![^\W_])"
+    r"|^(?:unit|piece)[ _]?(?=(?:run ?)?time|duration)"
+)
 _AMOUNT = re.compile(r"(?:([^\W\d]{1,20}) ?[=:] ?)?(\d{1,9}(?:[.,]\d{1,9})?)(?: ?([^\W\d]{1,20}))?")
 
 
@@ -81,12 +99,18 @@ def key_of(header: str) -> str:
     return split_header(header)[0].replace(" ", "").replace(".", "")
 
 
+def for_one_piece(header: str) -> str | None:
+    """Of "Run Time per Unit (min)", the header without the piece."""
+    plain, count = _PER_PIECE.subn("", header[:200])
+    return plain if count else None
+
+
 def candidates(role: str, headers: Sequence[str]) -> list[int]:
     """The columns that could have a role, likeliest first."""
     names, ranks, loose = NAMES[role], {}, {}
     for column, header in enumerate(headers):
         key, unit = key_of(header), split_header(header)[1]
-        if role not in (*TIMES, "weight", "progress") and unit != "s" and _is_unit(unit):
+        if role not in (*TIMES, "weight", "progress", "lag") and unit != "s" and _is_unit(unit):
             continue  # "Machine hours" names no machine
         if role in TIMES and _is_no_time(unit):
             continue
@@ -96,6 +120,8 @@ def candidates(role: str, headers: Sequence[str]) -> list[int]:
             loose[column] = names.index(core[1])
         elif role == "duration" and unit.lower() in UNITS and _LENGTHS.fullmatch(key):
             loose[column] = len(names)
+        elif role == "duration" and candidates(role, [*filter(None, [for_one_piece(header)])]):
+            loose[column] = len(names) + 1
     found = ranks or loose
     return sorted(found, key=found.__getitem__)
 
@@ -146,7 +172,7 @@ def checked_choice(chosen: Chosen | None) -> dict[str, list[str]]:
     for role, headers in found.items():
         if role not in (*NAMES, IGNORE):
             raise ValueError(f"a column cannot have the role {role!r}, only {[*NAMES, IGNORE]}")
-        if role != IGNORE and len(headers) != 1:
+        if role != IGNORE and (not headers or (len(headers) > 1 and role not in LISTS)):
             raise ValueError(f"the role {role!r} takes one column, not {headers}")
     return found
 
@@ -158,24 +184,28 @@ def roles_of(
 
     `others` are resources or ignored. With `steps`, the user says that rows are steps of jobs.
     """
-    roles = dict(chosen)
+    # The names or ids may show the outline too.
+    roles = {role: column for role, column in chosen.items() if role != "outline"}
+    if "outline" in chosen and not name_candidates([sheet.header(chosen["outline"])]):
+        roles["outline"] = chosen["outline"]
 
     def free(found: list[int]) -> list[int]:
         return [column for column in found if column not in (*others, *roles.values())]
 
-    for role in [role for role in NAMES if role not in (*roles, "job", "step", "family")]:
+    for role in [role for role in NAMES if role not in (*roles, "job", "step", "family", *DETAILS)]:
         exact = sheet.find(role)
         if exact not in (None, *roles.values()) and (role in FIXED_ROLES or exact not in others):
             roles[role] = exact  # type: ignore[assignment]
     roles |= _shop(sheet, roles, free, steps)
-    for role in [role for role in NAMES if role not in (*roles, "job", "step")]:
+    for role in [role for role in NAMES if role not in (*roles, "job", "step", *DETAILS)]:
         found = free(candidates(role, sheet.headers))
         if len(found) > 1 and role in _BINDING_ROLES:
             headers = [*map(sheet.header, found)]
-            raise sheet.header_error(
-                f"the columns {headers} could each be {role!r}; "
-                f"choose one, as in {option('columns', {role: headers[0]})}"
-            )
+            cure = f"choose one, as in {option('columns', {role: headers[0]})}"
+            if role in LISTS:
+                cure = f"take all, with {option('columns', {role: [*dict.fromkeys(headers)]})}"
+                cure += f" or one, as in {option('columns', {role: headers[0]})}"
+            raise sheet.header_error(f"the columns {headers} could each be {role!r}; {cure}")
         if found:
             roles[role] = found[0]
     # Dates give the lengths only where nothing else does.
@@ -188,7 +218,31 @@ def roles_of(
             roles["task"] = roles.pop(left[0])
         elif found := free(name_candidates(sheet.headers)):
             roles["task"] = found[0]
+    if "outline" in chosen:
+        roles["outline"] = chosen["outline"]
+    for role in [role for role in DETAILS if role not in roles]:
+        for column in free(candidates(role, sheet.headers))[:1]:
+            roles |= {role: column} if _is_meant(sheet, roles, role, column) else {}
+    if not roles.keys() >= {"constraint", "constraint date"}:
+        roles = {r: c for r, c in roles.items() if r in chosen or not r.startswith("constraint")}
     return roles
+
+
+def _is_meant(sheet: Sheet, roles: dict[str, int], role: str, column: int) -> bool:
+    match role:
+        case "quantity":
+            return "duration" in roles and bool(for_one_piece(sheet.header(roles["duration"])))
+        case "outline":
+            return all(text[:1].isdecimal() for text in sheet.texts(column) if text)
+        case "active":
+            return is_yes_or_no(sheet, column)
+        case "constraint":
+            return holds_constraints(sheet, column)
+        case "link type" | "lag":
+            fits = holds_link_types(sheet, column) if role != "lag" else sheet.has_amounts(column)
+            return fits and sum(link in roles for link in LINKS) == 1
+    # In a workflow, a parent is a predecessor.
+    return role != "parent"
 
 
 def _shop(

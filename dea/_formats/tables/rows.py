@@ -7,16 +7,16 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dea._base.advice import option
 from dea._base.arrays import Integers, offsets
 from dea._base.validate import MAX_TASKS
-from dea._formats.tables.roles import candidates, key_of
+from dea._formats.tables.exports.slurm import is_slurm, job_rows
+from dea._formats.tables.roles import key_of
 from dea._formats.tables.sheet import Sheet
-from dea._formats.tables.slurm import is_slurm, job_rows
 
 ROWS = ("steps", "modes", "tasks")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0|SPILL)!)")
@@ -59,8 +59,13 @@ class Grouping:
         return [*self.rows[self.first[:-1]].tolist()]
 
 
-def tasks_of(sheet: Sheet, roles: dict[str, int], rows: str | None, *, by_id: bool) -> Grouping:
-    """For a table without steps. `by_id` says that links use the ids, so that each is a task."""
+def tasks_of(
+    sheet: Sheet, roles: dict[str, int], rows: str | None, under: list[str] | None, *, by_id: bool
+) -> Grouping:
+    """For a table without steps. `by_id` says that links use the ids, so that each is a task.
+
+    `under` names each row's summary.
+    """
     names = filled_names(sheet, roles["task"])
     ids = filled_down(sheet.texts(roles["id"]), names) if "id" in roles else None
     if ids and "mode" not in roles:
@@ -69,60 +74,12 @@ def tasks_of(sheet: Sheet, roles: dict[str, int], rows: str | None, *, by_id: bo
         telling = ids and len({*zip(names, ids, strict=True)}) == len(names)
         tasks = parted(sheet, names, ids if telling else None)
     else:
-        tasks = parted(sheet, names, ids) if by_id and rows is None else Grouping.named(names)
+        marks = ids if by_id else under
+        tasks = parted(sheet, names, marks) if marks and rows is None else Grouping.named(names)
     if tasks.shared_names and rows is None:
         what = "%s: rows of one name, such as %r, are read as different tasks; if not, say %s"
         log.warning(what, sheet.path, min(tasks.shared_names), option("rows", "modes"))
     return tasks
-
-
-def report_doubtful_modes(
-    sheet: Sheet,
-    roles: dict[str, int],
-    tasks: Grouping,
-    amounts: Collection[int],
-    unused: list[int],
-) -> None:
-    """Say where rows were taken as modes that may be steps or tasks."""
-    if len(tasks.names) == len(sheet):
-        return
-    firsts = tasks.rows[tasks.first[:-1]][tasks.of_row]
-
-    def unlike_first(column: int) -> NDArray[np.bool_]:
-        texts = np.array(sheet.texts(column), object)
-        return np.asarray((texts != texts[firsts]) & (texts != "") & (texts[firsts] != ""))
-
-    def report(doubtful: NDArray[np.bool_], why: str, meanings: Sequence[str]) -> bool:
-        for row in np.flatnonzero(doubtful)[:1].tolist():
-            others = len({*tasks.of_row[doubtful].tolist()}) - 1
-            log.warning(
-                "%s: lines %d and %d were read as two ways to do one task, %r%s%s; if not, say %s",
-                *(sheet.path, sheet.lines[firsts[row]], sheet.lines[row]),
-                *(tasks.names[tasks.of_row[row]], why),
-                f", and likewise for {others:,} more" * bool(others),
-                " or ".join(option("rows", meaning) for meaning in meanings),
-            )
-        return bool(doubtful.any())
-
-    for column in unused:
-        is_job = bool(candidates("job", [sheet.header(column)]))
-        if is_job or not sheet.has_numbers(column):
-            why = f", though they differ in {sheet.header(column)!r}"
-            if report(unlike_first(column), why, ("steps", "tasks") if is_job else ("tasks",)):
-                return
-    later = firsts != np.arange(len(sheet))
-    on_machines = roles.keys() & {"step", "mode", "machine"} == {"machine"}
-    if on_machines and candidates("job", [sheet.headers[roles["task"]]]):
-        report(later, "", ("steps", "tasks"))
-        return
-    marks = [*amounts, *(roles[r] for r in ("mode", "machine", "needs", "setup") if r in roles)]
-    keys = zip(tasks.of_row.tolist(), *map(sheet.texts, marks), strict=True)
-    seen: dict[object, int] = {}
-    # Of two rows that take the same things, nobody would choose the slower.
-    doubtful = np.fromiter(map(seen.setdefault, keys, count()), np.int64) != np.arange(len(sheet))
-    if "mode" not in roles:
-        doubtful |= later & (tasks.of_row != np.roll(tasks.of_row, 1))
-    report(doubtful, "", ("tasks", "steps"))
 
 
 def refuse_too_many(sheet: Sheet, roles_of: Callable[[], dict[str, int]], rows: str | None) -> None:
@@ -168,16 +125,16 @@ def filled_names(sheet: Sheet, column: int) -> list[str]:
     return names
 
 
-def filled_down(ids: list[str], names: list[str]) -> list[str]:
+def filled_down(ids: list[Any], names: list[str]) -> list[Any]:
     """An id may stand on the first of a task's rows alone."""
     if "" not in ids:
         return ids
-    last: dict[str, str] = {}
+    last: dict[str, Any] = {}
     for name, task_id in zip(reversed(names), reversed(ids), strict=True):
-        last[name] = task_id or last.get(name, "")
+        last[name] = last.get(name, "") if task_id == "" else task_id
     filled = []
     for name, task_id in zip(names, ids, strict=True):
-        last[name] = task_id or last[name]
+        last[name] = last[name] if task_id == "" else task_id
         filled.append(last[name])
     return filled
 

@@ -1,16 +1,21 @@
 """A table of cells under named columns, whose errors say where the fault is."""
 
+import logging
 from array import array
-from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Self, TypeAlias
 
+from dea._base.advice import Choice
 from dea._base.validate import MAX_MODES
 from dea._formats.cells.amounts import is_amount
+from dea._formats.cells.durations import UNITS, unit_named
+from dea._formats.cells.headers import split_header
 from dea._formats.cells.numerals import is_number
 from dea._formats.cells.values import Cell, Quantity, Uncalculated, fold, shown
 
@@ -19,6 +24,9 @@ Records: TypeAlias = Iterator[tuple[int, Sequence[Cell]]]
 
 MOST_TITLE_ROWS = 200
 BLOCK_ROWS = 4096
+IGNORE = "ignore"  # the role of a column that is set aside
+
+log = logging.getLogger("dea")
 
 
 class Headers:
@@ -39,18 +47,41 @@ class Headers:
     def watch(self, so_far: "Sheet") -> None:
         """A chance to refuse a long table before the rest of it is read."""
 
-    def advice(self, header: list[str], below: Sequence[Cell]) -> str:
+    def advice(self, top: "Sheet") -> str:
+        """For a table that lacks them. `top` is its first rows, under the likeliest header."""
         return "add them, or rename columns"
+
+    def heads_another(self, header: list[str], cells: Sequence[Cell]) -> bool:
+        """Whether this row, which follows an empty one, begins a table of something else."""
+        return False
 
     def missing(self, path: Path, rows: Sequence[Sequence[Cell]]) -> ValueError:
         """The row with the most words was likely meant as the header."""
-        rows = [*(row for row in rows if _is_filled(row)), [], []]
-        words = [sum(cell != "" and not is_amount(cell) for cell in row) for row in rows[:-1]]
+        rows = [*(row for row in rows if _is_filled(row))] or [[]]
+        words = [sum(cell != "" and not is_amount(cell) for cell in row) for row in rows]
         at = words.index(max(words))
         header, names = [*map(shown, rows[at])], " and ".join(map(repr, self.names))
         seen = f", only {[text[:40] for text in header if text][:30]}" if header else ""
-        advice = self.advice(header, rows[at + 1])
-        return ValueError(f"{path}: no line has the headers {names}{seen}; {advice}")
+        top = Sheet(path, header, 1, {}, [])
+        if rows[at + 1 :]:
+            top = Sheet.of(path, enumerate(rows[at:], 1), Headers())
+        advice = "; ".join(filter(None, (seen, self.advice(top)))) if seen else ""
+        return ValueError(f"{path}: no line has the headers {names}{advice}")
+
+
+class Source:
+    """What a file can tell of a table, beyond its cells."""
+
+    title = ""
+    titles: Sequence[str] = ()  # of all sheets
+    places: Sequence[int] = ()  # where each column stands, if empty ones were left out
+
+    def indents(self, column: int) -> Mapping[int, int]:
+        """In spaces, by line."""
+        return {}
+
+    def other(self, title: str, most_rows: int | None = None) -> "Sheet | None":
+        return None
 
 
 @dataclass(frozen=True)
@@ -64,6 +95,10 @@ class Sheet:
     decimal: str | None = None
     usual_decimal: str | None = "."
     zone: str | None = None  # that its dates came with
+    means: Mapping[str, str] = field(default_factory=dict)  # as the user says, by word
+    source: Source = field(default_factory=Source)
+    empty_lines: Sequence[int] = ()  # those that have cells, but no filled one
+    spent: dict[int, str] = field(default_factory=dict)  # the use of columns that were rewritten
 
     @classmethod
     def of(cls, path: Path, records: Records, required: Headers) -> Self:
@@ -71,7 +106,24 @@ class Sheet:
         line, header = next(records)
         headers, lines, watched = [*map(shown, header)], array("q"), 0
         columns: dict[int, list[Cell]] = {}
-        filled = (record for record in records if _is_filled(record[1]))
+        empty_lines = array("q")
+
+        def of_this_table() -> Records:
+            follows_gap = False
+            for record in records:
+                if not _is_filled(record[1]):
+                    follows_gap = True
+                    empty_lines.extend(record[:1] if record[1] else ())
+                elif follows_gap and required.heads_another(headers, record[1]):
+                    log.warning(
+                        "%s: another table begins on line %d, and is not used", path, record[0]
+                    )
+                    return
+                else:
+                    follows_gap = False
+                    yield record
+
+        filled = of_this_table()
         while block := [*islice(filled, BLOCK_ROWS)]:
             numbers, rows = zip(*block, strict=True)
             for column, cells in enumerate(zip_longest(*rows, fillvalue="")):
@@ -88,7 +140,8 @@ class Sheet:
                 watched = len(lines)
         if not lines:
             raise ValueError(f"{path}: there are no rows under the header")
-        return cls(path, headers, line, _padded(columns, len(lines)), lines)
+        columns = _padded(columns, len(lines))
+        return cls(path, headers, line, columns, lines, empty_lines=empty_lines)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -99,6 +152,37 @@ class Sheet:
             column: [*map(cells.__getitem__, rows)] for column, cells in self.columns.items()
         }
         return replace(self, columns=columns, lines=[*map(self.lines.__getitem__, rows)])
+
+    def with_cells(self, column: int, cells: list[Cell]) -> Self:
+        return replace(self, columns=self.columns | {column: cells})
+
+    def with_column(self, header: str, cells: list[Cell]) -> Self:
+        """It comes last, behind a gap, so that no list seems to run into it."""
+        column = max(len(self.headers), max(self.columns) + 1) + 1
+        headers = [*self.headers, *[""] * (column - len(self.headers)), header]
+        return replace(self, headers=headers).with_cells(column, cells)
+
+    def meaning(self, word: str, *allowed: str) -> str | None:
+        """What the user says that it means."""
+        if (meant := self.means.get(word)) is not None and meant not in allowed:
+            raise self.error(f"{word!r} may mean {' or '.join(map(repr, allowed))}, not {meant!r}")
+        return meant
+
+    def ignoring(self, column: int) -> Choice:
+        return {"columns": {IGNORE: self.name(column)}}
+
+    def name(self, column: int) -> str:
+        """As a flag can name it, even where its header is missing or not its own."""
+        is_own = (header := self.header(column)) and self._headed[fold(header)] == 1
+        return header if is_own else f"column {self._place(column) + 1}"
+
+    @cached_property
+    def _headed(self) -> Counter[str]:
+        return Counter(map(fold, self.headers))
+
+    def unit_of_time(self, column: int) -> str:
+        name, bracket = split_header(self.header(column))
+        return unit_named(bracket) or UNITS.get(name, "")
 
     def with_days_alone(self) -> Self:
         """A column of nothing but midnights holds dates, for which pandas has no type."""
@@ -153,17 +237,21 @@ class Sheet:
     def unused(self, used: Container[int]) -> dict[int, str]:
         """The other columns that hold anything, and what to call each."""
         return {
-            column: self.header(column) or f"number {column + 1}, without a header"
+            column: self.header(column) or f"number {self._place(column) + 1}, without a header"
             for column in sorted(self.columns)
-            if column not in used
+            if column not in used and column not in self.spent
         }
+
+    def _place(self, column: int) -> int:
+        return self.source.places[column] if column < len(self.source.places) else column
 
     def refuse_formulas(self, columns: Iterable[int]) -> None:
         for column in columns:
             if Uncalculated in (kinds := [*map(type, self.cells(column))]):
                 row = kinds.index(Uncalculated)
+                address = f"{_letters(self._place(column))}{self.lines[row]}"
                 what = (
-                    f"the formula has no value, since {_letters(column)}{self.lines[row]} was "
+                    f"the formula has no value, since {address} was "
                     f"never calculated; open the workbook and save it again"
                 )
                 raise self.error(what, row, column)

@@ -2,10 +2,12 @@
 
 import logging
 import re
+from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dea._base.advice import option
 from dea._base.arrays import Reals
@@ -14,7 +16,9 @@ from dea._formats.cells.lists import NOTHING
 from dea._formats.cells.numerals import times_exactly
 from dea._formats.cells.units import BARE, PERCENT
 from dea._formats.cells.values import quoted, shown
-from dea._formats.tables.rows import Grouping
+from dea._formats.tables.exports.planners import constraint_dates, tighter
+from dea._formats.tables.roles import for_one_piece
+from dea._formats.tables.rows import Grouping, filled_down
 from dea._formats.tables.timeline import Timeline, Times
 from dea._formats.tables.times import lengths_in, moments_in
 from dea._formats.tables.values import Values
@@ -24,8 +28,11 @@ from dea._problem.dates import MAY_BE_PAST, SECONDS
 
 MOMENTS = ("release", "deadline", "due", "fixed")
 _BY_TASK = (*MOMENTS, "weight", "progress")
-VALUED = ("duration", "setup", "begin", "end", *_BY_TASK)
-_STATES = dict.fromkeys(("done", "complete", "completed", "finished"), "100%") | {
+VALUED = ("duration", "setup", "begin", "end", "quantity", *_BY_TASK)
+DATED = (*MOMENTS, "constraint", "constraint date")
+# MS Project writes NA, and in other languages NV, NC, ND or NOD.
+NO_DATE = (*NOTHING, "unknown", "na", "nv", "nc", "nd", "nod")
+STATES = dict.fromkeys(("done", "complete", "completed", "finished"), "100%") | {
     "not started": "0%"
 }
 
@@ -38,7 +45,10 @@ class TaskValues:
     def __init__(self, values: Values, roles: dict[str, int], timeline: Timeline) -> None:
         self.values, self.sheet, self.roles, self.timeline = values, values.sheet, roles, timeline
         if "duration" in roles:
-            self.times = {"duration": lengths_in(values, roles["duration"])}
+            header = "quantity" in roles and for_one_piece(self.sheet.headers[roles["duration"]])
+            self.times = {"duration": lengths_in(values, roles["duration"], header=header or "")}
+        elif "end" not in roles:  # summaries have only dates
+            self.times = {}
         else:
             self.times = {role: moments_in(values, roles[role]) for role in ("begin", "end")}
             ends = self.times["end"]
@@ -48,31 +58,87 @@ class TaskValues:
             values.blank_out(roles["setup"], NOTHING)
             self.times["setup"] = lengths_in(values, roles["setup"], optional=True)
         for role in filter(roles.__contains__, MOMENTS):
-            values.blank_out(roles[role], (*NOTHING, "unknown"))
+            values.blank_out(roles[role], NO_DATE)
             self.times[role] = moments_in(values, roles[role], optional=True)
         for role, times in self.times.items():
             times.may_be_negative = role in MAY_BE_PAST
             times.ends_day = role in ("due", "deadline", "end")
             timeline.add(times)
+        self.constraints: dict[tuple[str, bool], Times] = {}
+        if "constraint" in roles:
+            self._add_constraints()
 
-    def durations(self) -> Reals:
+    def durations(self, tasks: Grouping) -> Reals:
         """By row."""
-        if "duration" in self.times:
-            return self.timeline.values(self.times["duration"])
-        return self._between_dates()
+        if "duration" not in self.times:
+            return self._between_dates()
+        lengths = self.timeline.values(self.times["duration"])
+        return self._times_quantity(lengths, tasks) if "quantity" in self.roles else lengths
 
     def setups(self) -> Reals:
         """By row. NaN is none."""
         return self.timeline.values(self.times["setup"])
 
-    def by_task(self, tasks: Grouping) -> dict[str, Reals]:
-        return {role: self._agreed(role, tasks) for role in _BY_TASK if role in self.roles}
+    def by_task(self, tasks: Grouping, durations: Reals) -> dict[str, Reals]:
+        read = {"weight": self._weights, "progress": self._progress}
+        found = {
+            role: self._agreed(read[role]() if role in read else self._moments(role), column, tasks)
+            for role in _BY_TASK
+            if (column := self.roles.get(role)) is not None
+        }
+        for (role, of_finish), times in self.constraints.items():
+            column = self.roles["constraint date"]
+            dates = self._agreed(self._moments(role, times, column), column, tasks)
+            # A deadline is for the finish, and the others are for the start.
+            if sign := (role == "deadline") - of_finish:
+                left = 1 - np.nan_to_num(found.get("progress", 0))
+                dates += sign * left * self._lengths(tasks, durations, ~np.isnan(dates))
+            found[role] = tighter(role, dates, found.get(role, np.nan))
+        return found
 
-    def _agreed(self, role: str, tasks: Grouping) -> Reals:
+    def moments_by_row(self) -> Iterator[tuple[str, Reals]]:
+        """Of summaries."""
+        for role in filter(self.roles.__contains__, MOMENTS):
+            yield role, self._moments(role)
+        for (role, of_finish), times in self.constraints.items():
+            if (role == "deadline") != of_finish:
+                cell = next(iter(times.written))
+                raise times.fault(cell, "a summary has no length; put this constraint on a task")
+            yield role, self._moments(role, times, self.roles["constraint date"])
+
+    def _add_constraints(self) -> None:
+        if (column := self.roles.get("constraint date")) is None:
+            raise self.sheet.header_error("the constraints need a column 'constraint date'")
+        for kind, cells in constraint_dates(self.sheet, self.roles["constraint"], column).items():
+            values = Values(self.sheet.with_cells(column, cells), [column])
+            self.constraints[kind] = times = moments_in(values, column, optional=True)
+            times.may_be_negative, times.ends_day = kind[0] in MAY_BE_PAST, kind[1]
+            self.timeline.add(times)
+
+    def _lengths(self, tasks: Grouping, durations: Reals, wanted: NDArray[np.bool_]) -> Reals:
+        by_task, first = durations[tasks.rows], tasks.first[:-1]
+        shortest = np.minimum.reduceat(by_task, first)
+        for task in np.flatnonzero(wanted & (shortest < np.maximum.reduceat(by_task, first))):
+            what = "this constraint needs a task of one length; state a release or a deadline"
+            raise self.sheet.error(what, tasks.first_rows[task], self.roles["constraint"])
+        return np.asarray(shortest)
+
+    def _times_quantity(self, lengths: Reals, tasks: Grouping) -> Reals:
+        """It may stand on the first row of a task or job alone."""
+        values, column = self.values, self.roles["quantity"]
+        owners = [*tasks.job_of_row] or [*map(str, tasks.of_row.tolist())]
+        values.cells[column] = filled_down(values.cells[column], owners)
+        amounts = values.parsed(column, amount_in)
+        for cell, (_, unit) in amounts.items():
+            if unit.prefix or unit.factor != 1:
+                raise values.error(f"{quoted(cell)} is no plain count of pieces", cell, column)
+        counts = values.spread(column, {cell: amount.number for cell, amount in amounts.items()})
+        # So that 3 × 0.1 is 0.3.
+        return np.array([float(f"{length:.15g}") for length in (lengths * counts).tolist()])
+
+    def _agreed(self, values: Reals, column: int, tasks: Grouping) -> Reals:
         """Each task's value, which may stand on any of its rows. NaN is none."""
-        sheet, column = self.sheet, self.roles[role]
-        read = {"weight": self._weights, "progress": self._progress}.get(role)
-        values = read() if read else self._moments(role)
+        sheet = self.sheet
         stated = np.flatnonzero(~np.isnan(values))
         first = np.zeros(len(tasks.names), np.int64)
         first[tasks.of_row[stated[::-1]]] = stated[::-1]
@@ -121,11 +187,11 @@ class TaskValues:
             for cell in {*values.cells[column]}
             if isinstance(cell, str) and not re.search(r"\d", cell)
         }
-        for word in sorted({*map(str.lower, words)} - {*NOTHING, *_STATES})[:1]:
+        for word in sorted({*map(str.lower, words)} - {*NOTHING, *STATES})[:1]:
             what = f"{word!r} does not say how much is done, so such tasks are planned whole"
             log.warning("%s", self.sheet.where(what, None, column))
         values.cells[column] = [
-            _STATES.get(str(c).lower(), "") if c in words else c for c in values.cells[column]
+            STATES.get(str(c).lower(), "") if c in words else c for c in values.cells[column]
         ]
         amounts = values.parsed(column, amount_in, optional=True)
         bare = [number for number, unit in amounts.values() if unit == BARE and number]
@@ -157,16 +223,18 @@ class TaskValues:
             what = f"{quoted(cells[index])} is in time off, and so means {meant}"
             log.warning("%s", times.fault(cells[index], what))
 
-    def _moments(self, role: str) -> Reals:
-        times, start = self.times[role], self.timeline.start
+    def _moments(self, role: str, times: Times | None = None, column: int | None = None) -> Reals:
+        if times is None:
+            times, column = self.times[role], self.roles[role]
+        start = self.timeline.start
         values = self.timeline.values(times)
         for row in np.flatnonzero(values < 0)[:1].tolist():
             what = f"{quoted(times.cells[row])} is before the start, {start}"
             if role in ("deadline", "fixed"):
-                raise self.sheet.error(what, row, self.roles[role])
+                raise self.sheet.error(what, row, column)
             if times.by_clock:
                 what += ", since a time of day is on the first day; for another, add the date"
-                log.warning("%s", self.sheet.where(what, row, self.roles[role]))
+                log.warning("%s", self.sheet.where(what, row, column))
         if role == "release":  # an earlier date counts as the start, as stored fingerprints have it
             signed = {cell for cell, span in times.spans() if span.number < 0}
             return np.where([cell in signed for cell in times.cells], values, values.clip(0))

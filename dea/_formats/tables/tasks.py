@@ -14,25 +14,26 @@ from dea._base.columns import LazyColumns
 from dea._base.validate import MAX_TASKS
 from dea._formats.cells.units import Unit
 from dea._formats.cells.values import fold
-from dea._formats.tables.columns import Request, columns_of
-from dea._formats.tables.holding import machines_by_row, one_machine_a_row
+from dea._formats.tables.columns import columns_of, with_lists_joined
+from dea._formats.tables.exports import slurm, slurm_queue
+from dea._formats.tables.exports.planners import tighter, with_types_and_lags, without_empty_rows
+from dea._formats.tables.holding import Needs, machines_by_row, one_choice_a_row
 from dea._formats.tables.jobs import job_columns, of_whole_jobs, steps_of
-from dea._formats.tables.precedence import Precedence, links_use_ids, with_linked_ids
+from dea._formats.tables.joins import with_other_sheets
+from dea._formats.tables.layout import Layout
+from dea._formats.tables.linked_ids import link_columns, links_use_ids, with_linked_ids
+from dea._formats.tables.outline import outline_of
+from dea._formats.tables.precedence import Precedence
 from dea._formats.tables.resources import Resources
 from dea._formats.tables.roles import key_of
-from dea._formats.tables.rows import report_doubtful_modes, tasks_of
+from dea._formats.tables.rows import tasks_of
 from dea._formats.tables.setups.names import families_of
 from dea._formats.tables.sheet import Sheet
-from dea._formats.tables.slurm import without_job_steps
-from dea._formats.tables.task_values import VALUED, TaskValues
+from dea._formats.tables.task_values import DATED, VALUED, TaskValues
 from dea._formats.tables.timeline import Timeline
 from dea._formats.tables.totals import refuse_totals
 from dea._formats.tables.values import Values
 from dea._formats.tables.wide import lengthened
-from dea._problem.limits import names_in
-
-# Such a column may say who must be free, or only who answers for the task.
-_PEOPLE = ("resource", "resources", "assignedto", "assignee", "who", "person", "worker", "team")
 
 log = logging.getLogger("dea")
 
@@ -43,43 +44,46 @@ class TaskTable:
     def __init__(
         self,
         sheet: Sheet,
-        request: Request,
+        layout: Layout,
         timeline: Timeline,
         calendar_units: Callable[[str], list[Unit]],
     ) -> None:
-        sheet = without_job_steps(sheet)
-        if "duration" not in request.chosen:
-            sheet = lengthened(
-                sheet, [*names_in(request.capacity, request.budget), *request.changing]
-            )
-        columns = columns_of(sheet, request)
-        self.sheet, self.roles, self.request = sheet, columns.roles, request
-        self.used = {*columns.resources, *columns.ignored, *columns.roles.values()}
-        sheet.refuse_formulas(column for role, column in self.roles.items() if role != "mode")
-        self._group_rows()
-        sheet, roles = self.sheet, self.roles
+        self.layout, self.request = layout, layout.request
+        columns = columns_of(self._rewritten(sheet), layout)
+        self.roles = roles = layout.roles
+        self._group_rows(self._without_summaries())
+        self._spread_choices([*columns.capacity, *columns.budget, *self.request.changing])
+        sheet = self.sheet
         valued = [roles[role] for role in VALUED if role in roles]
         values = Values(sheet, [*valued, *columns.resources])
         timeline.zone = timeline.zone or sheet.zone
         self.values = TaskValues(values, roles, timeline)
-        self.resources = Resources(values, columns, request, calendar_units)
-        self.precedence = Precedence(
-            sheet, roles, self.tasks, values.convention, timeline, request.old_tasks
-        )
+        if self.outline:
+            dated = {role: roles[role] for role in DATED if role in roles}
+            cells = Values(self.outline.summaries, dated.values())
+            self.of_summaries = TaskValues(cells, dated, timeline)
+        self.resources = Resources(values, columns, self.request, calendar_units)
+        if self.needs:
+            self.resources.add_needs(self.needs)
+        for array, most in self.throttles.items():
+            held = np.array(slurm_queue.arrays_by_row(sheet), object) == array
+            self.resources.add_own(f"array {array}", held.astype(np.float64), most)
+        self.precedence = Precedence(sheet, self.tasks, timeline, self.request.old_tasks)
+        self.precedence.read(roles, self.linked_ids, values.convention, self.outline)
         self._refuse_misread_needs()
-        self._report_guesses([*columns.resources])
+        self._report_unused()
 
     def arguments(self) -> dict[str, Any]:
         """Those of `Problem`, but for the unit and the start."""
         sheet, roles, tasks = self.sheet, self.roles, self.tasks
-        durations = self.values.durations()
+        durations = self.values.durations(tasks)
         for role in filter(roles.__contains__, ("task", "job", "step")):
             refuse_totals(sheet, roles[role], durations, tasks.first_rows)
         texts = {
             role: self._grouped(sheet.texts(roles[role]))
             for role in roles.keys() & {"mode", "machine"}
         }
-        dates = self.values.by_task(tasks)
+        dates = self._with_summaries_dates(self.values.by_task(tasks, durations))
         if tasks.chains:
             dates = of_whole_jobs(sheet, tasks, dates)
         amounts, counts = self.resources.amounts, np.diff(tasks.first).tolist()
@@ -95,33 +99,80 @@ class TaskTable:
             "machine": texts.get("machine"),
             "family": families_of(sheet, roles["family"], tasks) if "family" in roles else None,
             "setup": self._by_task(self.values.setups()) if "setup" in roles else None,
-            **self.precedence.arguments(),
+            **self.precedence.arguments(durations),
             **dates,
         }
 
-    def _group_rows(self) -> None:
-        """Find the tasks, and then give each machine of a choice its own row."""
-        sheet, roles, request = self.sheet, self.roles, self.request
-        if "id" not in request.chosen:
-            sheet, roles = with_linked_ids(sheet, roles)
-        by_id = links_use_ids(sheet, roles)
-        if "step" in roles or request.rows == "steps":
-            columns = job_columns(sheet, roles, [*sheet.unused(self.used)])
-            self.used |= {*columns}
-            tasks = steps_of(sheet, roles, columns, request.rows, by_id=by_id)
+    def _rewritten(self, sheet: Sheet) -> Sheet:
+        """With a row for each mode, and a column for each role and resource."""
+        request, self.throttles = self.request, dict[str, int]()
+        sheet = with_other_sheets(sheet, (h for some in request.chosen.values() for h in some))
+        sheet = slurm.without_job_steps(sheet)
+        if slurm.is_slurm(sheet):
+            sheet, self.throttles = slurm_queue.with_arrays_spread(sheet)
+            sheet = slurm_queue.with_dependencies(sheet)
+            sheet = slurm_queue.with_trackable_resources(sheet, request)
+        if "duration" not in request.chosen:
+            sheet = lengthened(sheet, request.limited)
+        return with_lists_joined(sheet, request.chosen)
+
+    def _without_summaries(self) -> Sheet:
+        """The rows that are tasks. Until the ids are found, all count."""
+        sheet, roles, layout = self.layout.sheet, self.roles, self.layout
+        assert sheet is not None
+        sheet.refuse_formulas(column for role, column in roles.items() if role != "mode")
+        if roles.keys() & {"link type", "lag"}:
+            if len(links := link_columns(sheet, roles)) > 1:
+                raise sheet.header_error("a link's type and lag need one column of links, not two")
+            for column in links:
+                sheet = with_types_and_lags(sheet, column, roles.get("link type"), roles.get("lag"))
+        sheet, self.linked_ids = with_linked_ids(sheet, roles, self.request.chosen)
+        for first, *others in filter(None, [[*self.linked_ids.values()]]):
+            roles["id"] = first
+            layout.uses |= dict.fromkeys(others, "id")
+        layout.sheet = sheet = without_empty_rows(sheet, roles)
+        self.outline = outline_of(sheet, roles)
+        return sheet.only(self.outline.leaves) if self.outline else sheet
+
+    def _group_rows(self, sheet: Sheet) -> None:
+        roles, rows, layout = self.roles, self.request.rows, self.layout
+        by_id = links_use_ids(self.outline.whole if self.outline else sheet, roles)
+        if "step" in roles or rows == "steps":
+            columns = job_columns(sheet, roles, [*layout.unused])
+            layout.uses |= dict.fromkeys(columns[1:], "job")
+            tasks = steps_of(sheet, roles, columns, rows, by_id=by_id)
         else:
-            tasks = tasks_of(sheet, roles, request.rows, by_id=by_id)
+            marks = self.outline.parent_names(roles["task"]) if self.outline else None
+            tasks = tasks_of(sheet, roles, rows, marks, by_id=by_id)
         if len(tasks.names) > MAX_TASKS:
             raise sheet.error(f"there are {len(tasks.names):,} tasks; the limit is {MAX_TASKS:,}")
-        self.as_written = sheet, tasks
+        self.sheet, self.tasks = layout.grouped = sheet, tasks
+
+    def _spread_choices(self, limited: list[str]) -> None:
+        """Give each machine or person of a choice a row."""
+        roles, request, self.needs = self.roles, self.request, None
         if "machine" in roles:
-            choices = machines_by_row(
-                sheet, roles["machine"], [*request.machines, *request.changing]
-            )
-            sheet, rows = one_machine_a_row(sheet, roles["machine"], choices)
-            jobs = tasks.job_of_row and [*map(tasks.job_of_row.__getitem__, rows)]
-            tasks = replace(tasks, of_row=tasks.of_row[rows], job_of_row=jobs)
-        self.sheet, self.roles, self.tasks = sheet, roles, tasks
+            stated = [*request.machines, *request.changing]
+            self._spread(roles["machine"], machines_by_row(self.sheet, roles["machine"], stated))
+        if "needs" in roles:
+            self.needs = Needs(self.sheet, roles["needs"], limited)
+            self._spread(roles["needs"], self.needs.by_row)
+        if self.outline:
+            self.outline.find_tasks(self.layout.grouped[1].of_row.tolist())  # type: ignore[index]
+
+    def _spread(self, column: int, choices: list[list[str]]) -> None:
+        self.sheet, rows = one_choice_a_row(self.sheet, column, choices)
+        jobs = self.tasks.job_of_row and [*map(self.tasks.job_of_row.__getitem__, rows)]
+        self.tasks = replace(self.tasks, of_row=self.tasks.of_row[rows], job_of_row=jobs)
+
+    def _with_summaries_dates(self, dates: dict[str, Reals]) -> dict[str, Reals]:
+        """No task under a summary starts before it, so its fixed start is their release."""
+        for role, values in self.of_summaries.moments_by_row() if self.outline else ():
+            role = "release" if role == "fixed" else role
+            found = dates.setdefault(role, np.full(len(self.tasks.names), np.nan))
+            for tasks, value in zip(self.outline.under, values.tolist(), strict=True):  # type: ignore[union-attr]
+                found[tasks] = tighter(role, found[tasks], value)
+        return dates
 
     def _by_task(self, values: Reals) -> Reals | list[Reals]:
         ordered, first = values[self.tasks.rows], self.tasks.first
@@ -154,21 +205,12 @@ class TaskTable:
                 what = f"{name!r} is needed here, and is a machine too; name it in one column only"
                 raise self.sheet.error(what, None, column)
 
-    def _report_guesses(self, amounts: list[int]) -> None:
-        (sheet, tasks), roles = self.as_written, self.roles
-        used = self.used | {*roles.values()}
-        if not self.precedence.count and not tasks.shared_names:
-            used -= {roles.get("id")}
-        unused = sheet.unused(used)
+    def _report_unused(self) -> None:
+        roles = self.roles
+        idle = not self.precedence.count and not self.tasks.shared_names and not self.outline
+        used = {*roles.values(), *self.layout.uses} - {roles.get("id") if idle else None}
+        unused = self.sheet.unused(used)
         if "after" in roles and roles["after"] + 1 in unused:
             self.precedence.refuse_spilt_list(roles["after"], roles.get("task", roles["after"]))
         if unused:
-            people = [header for header in unused.values() if key_of(header) in _PEOPLE]
-            cure = ""
-            if people and "needs" not in roles:
-                cure = "; to keep each to one task at a time, say "
-                cure += option("columns", {"needs": people[0]})
-            log.warning("%s: the columns %s are not used%s", sheet.path, [*unused.values()], cure)
-        if self.request.rows is None:
-            labels = [roles["task"]] if "step" in roles and "task" in roles else []
-            report_doubtful_modes(sheet, roles, tasks, amounts, [*unused, *labels])
+            log.warning("%s: the columns %s are not used", self.sheet.path, [*unused.values()])

@@ -47,6 +47,7 @@ class Times:
     # What to say of its bare numbers once a unit, or a start, gives them a meaning.
     if_unit: Callable[[str], None] | None = None
     if_start: Callable[[], None] | None = None
+    when_added: Callable[[datetime | None], None] | None = None  # gets the start that is stated
 
     def spans(self) -> Iterator[tuple[Cell, Span]]:
         return ((cell, value) for cell, value in self.written.items() if isinstance(value, Span))
@@ -83,6 +84,9 @@ class Timeline:
     parts: list[Times] = field(default_factory=list)
 
     def add(self, times: Times) -> Times:
+        if times.when_added:
+            times.when_added(self.stated_start or self.other_start)
+            times.when_added = None
         self.parts.append(times)
         return times
 

@@ -2,9 +2,12 @@
 
 import logging
 import re
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
 from functools import partial
 from itertools import chain
 
+from dea._base.advice import pasted
 from dea._formats.cells.durations import (
     AM_OR_PM,
     CLOCK,
@@ -19,6 +22,7 @@ from dea._formats.cells.durations import (
 from dea._formats.cells.headers import split_header
 from dea._formats.cells.moments import (
     DAY_FIRST,
+    EITHER,
     MONTH_FIRST,
     Readings,
     compact_readings,
@@ -29,17 +33,21 @@ from dea._formats.cells.moments import (
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.units import BARE, unit_of
 from dea._formats.cells.values import Cell, quoted
+from dea._formats.findings import doubt
+from dea._formats.tables.exports.slurm import UNITS_OF_FIELDS, is_slurm
 from dea._formats.tables.roles import key_of
-from dea._formats.tables.slurm import UNITS_OF_FIELDS, is_slurm
 from dea._formats.tables.timeline import Times
 from dea._formats.tables.values import Values
-from dea._problem.dates import SECONDS
+from dea._problem.dates import SECONDS, as_datetime
 
 _COLONS = {"h:mm": "h", "hh:mm": "h", "h:m": "h", "m:ss": "min", "mm:ss": "min", "min:sec": "min"}
 _OF_NO_FIXED_LENGTH = re.compile(r"\b(months?|mons?|mos?|years?|yrs?|quarters?|shifts?|sprints?)\b")
 _ORDERS = {r"d+[/.-]m+[/.-]y+": DAY_FIRST, r"m+[/.-]d+[/.-]y+": MONTH_FIRST}
 # Numbers that are dates to a spreadsheet and to Unix, from about 1980 to 2120.
 _SERIAL_DATES, _UNIX_TIMES = (30_000, 80_000), (3e8, 5e9)
+_SERIAL_EPOCH = datetime(1899, 12, 30)
+# So close to the start, or in these years to each other, they are hardly lengths by chance.
+_NEAR, _USUAL_YEARS = timedelta(days=5 * 365), range(2000, 2060)
 
 log = logging.getLogger("dea")
 
@@ -140,21 +148,50 @@ def _read_compact_dates(values: Values, column: int, times: Times) -> None:
         log.warning("%s", values.sheet.where(what, None, column))
 
 
+def serial_date(days: float) -> date:
+    moment = _SERIAL_EPOCH + timedelta(seconds=round(days * SECONDS["d"]))
+    return moment if days % 1 else moment.date()
+
+
+def are_serial_dates(numbers: Collection[float]) -> bool:
+    return bool(numbers) and _SERIAL_DATES[0] < min(numbers) and max(numbers) < _SERIAL_DATES[1]
+
+
 def _watch_for_counted_dates(values: Values, column: int, times: Times) -> None:
     """A date that has lost its format is a number of days from 1900, or of seconds from 1970."""
-    numbers = {cell: span.number for cell, span in times.spans() if span.number and not span.units}
-    named = "date" in key_of(values.sheet.headers[column])
-    for (least, most), what in (
-        (_SERIAL_DATES, "a spreadsheet's serial dates"),
-        (_UNIX_TIMES, "Unix times"),
-    ):
-        if numbers and least < min(numbers.values()) and max(numbers.values()) < most:
-            note = values.sheet.where(f"these may be {what}, but count from time 0", None, column)
+    sheet, header = values.sheet, values.sheet.header(column)
+    numbers = {cell: float(s.number) for cell, s in times.spans() if s.number and not s.units}
+    named = "date" in key_of(header)
+    if not numbers or sheet.meaning(header, "numbers"):
+        return
 
-            def refuse(what: str = what) -> None:
-                cure = "write them as dates, or end the header in their unit, as in (h)"
-                raise times.fault(next(iter(numbers)), f"these look like {what}; {cure}")
+    def refuse(what: str) -> None:
+        cure = "write them as dates, or end the header in their unit, as in (h)"
+        raise times.fault(next(iter(numbers)), f"these look like {what}; {cure}")
 
-            if named:
-                log.warning("%s", note)
-            times.if_start = refuse if named else partial(log.warning, "%s", note)
+    def read_as_dates(start: datetime | None) -> None:
+        dates = {cell: serial_date(number) for cell, number in numbers.items()}
+        first, last = (extreme(map(as_datetime, dates.values())) for extreme in (min, max))
+        if start and abs(first - start.replace(tzinfo=None)) < _NEAR:
+            times.written |= {cell: dict.fromkeys(EITHER, day) for cell, day in dates.items()}
+            what = f"these are read as a spreadsheet's serial dates, from {first:%Y-%m-%d}"
+            cure = pasted({"means": {header: "numbers"}})
+            log.warning("%s; if not, say %s", sheet.where(what, None, column), cure)
+            return
+        what = "these may be a spreadsheet's serial dates, but count from time 0"
+        if named or (last - first < _NEAR and first.year in _USUAL_YEARS):
+            choices = [] if start else [{"start": f"{first:%Y-%m-%d}"}]
+            doubt(
+                sheet.where(what, None, column), *choices, confirming={"means": {header: "numbers"}}
+            )
+        times.if_start = partial(refuse, "a spreadsheet's serial dates") if named else None
+
+    if are_serial_dates(numbers.values()):
+        times.when_added = read_as_dates
+    elif _UNIX_TIMES[0] < min(numbers.values()) and max(numbers.values()) < _UNIX_TIMES[1]:
+        note = sheet.where("these may be Unix times, but count from time 0", None, column)
+        if named:
+            log.warning("%s", note)
+        times.if_start = (
+            partial(refuse, "Unix times") if named else partial(log.warning, "%s", note)
+        )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dea._formats.cells.lists import NOTHING
 from dea._formats.cells.values import Cell, fold
 from dea._formats.tables.roles import amount_headers, candidates
-from dea._formats.tables.sheet import Sheet
+from dea._formats.tables.sheet import Sheet, Source
 from dea._problem.modes import DEFAULT_RESOURCE
 
 
@@ -41,5 +41,7 @@ def lengthened(sheet: Sheet, limited: Sequence[str]) -> Sheet:
     return replace(
         long,
         headers=[*(sheet.headers[column] for column in others), "duration", name],
+        spent={new: sheet.spent[old] for new, old in enumerate(others) if old in sheet.spent},
+        source=Source(),
         columns=long.columns | {len(others): durations, len(others) + 1: demands},
     )

@@ -8,6 +8,7 @@ from datetime import datetime
 from functools import cached_property, lru_cache
 from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -318,7 +319,7 @@ class _Modes:
             and kind not in (machine, machine.rpartition(" ")[0])
         ):
             return False
-        return not label or not entry.label or label == entry.label
+        return not label or not entry.label or _as_read(label) == _as_read(entry.label)
 
     @cached_property
     def demand(self) -> Mapping[str, Reals]:
@@ -334,3 +335,8 @@ class _Modes:
             return self._holds_as(entry, row)
         duration, length = self.modes.table.duration[row], self.factor * entry.length
         return math.isclose(duration, length, rel_tol=SAME_LENGTH) and self._holds_as(entry, row)
+
+
+def _as_read(label: object) -> list[str]:
+    """A table's reader tidies spaces and accents."""
+    return normalize("NFC", str(label)).split()

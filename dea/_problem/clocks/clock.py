@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property, partial
 from typing import Any, TypeAlias
 
@@ -19,9 +19,8 @@ from dea._problem.clocks.zones import (
     SECOND,
     fixed_offset,
     microseconds,
-    name_of_zone,
     offsets_of,
-    zone_named,
+    zone_for,
 )
 from dea._problem.dates import MAY_BE_PAST, SECONDS, Unit, iso_moment, start_of
 
@@ -174,14 +173,17 @@ def clock_of(
 ) -> Clock:
     """Check what the user says of time. A start that has a zone with rules gives it to all."""
     moment, week, days = start_of(start, unit), week_of(hours), checked_holidays(holidays)
-    name = name_of_zone(start) if zone is None else str(zone_named(zone))
+    name = zone_for(start, zone)
     if moment is None and (week or days or name):
         what = "working hours and holidays need" if week or days else "a time zone needs"
         raise ValueError(f"{what} the date of time 0, as in {option('start', '2027-03-01')}")
     if name and moment:
         plain = Clock(unit, moment, name)
         try:
-            utc = plain.in_utc([moment])
+            # A day whose midnight the clock skips begins when it has done so.
+            is_day = moment.tzinfo is None and moment.time() == time()
+            skipped = plain.mapping.zone.to_utc(np.array([microseconds(moment)]))
+            utc = skipped[0] if is_day and skipped[1][0] else plain.in_utc([moment])
         except ValueError as error:
             raise ValueError(f"the start {error}") from None
         offset = timedelta(microseconds=int(plain.mapping.zone.at(utc)[0]))

@@ -1,5 +1,7 @@
 """A time zone as a table of its offsets. Moments are microseconds from 1970, in UTC or local."""
 
+import logging
+import os
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
@@ -17,6 +19,8 @@ HORIZON_YEARS = 100
 # No zone has changed its clock and changed it back within this.
 _STEP = timedelta(days=6)
 _LONG_AGO = -(2**60)
+
+log = logging.getLogger("dea")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ class Offsets:
 
 
 def zone_named(name: object) -> tzinfo:
-    if zone := _known_zone(str(getattr(name, "key", name))):
+    if zone := _known_zone(_name_of(name) or str(name)):
         return zone
     if not _known_zone("Europe/Berlin"):
         raise ValueError("this system knows no time zones; pip install tzdata")
@@ -66,10 +70,37 @@ def _known_zone(name: str) -> tzinfo | None:
 
 
 def name_of_zone(moment: object) -> str | None:
-    """Of a date that has a zone with rules, as `ZoneInfo` and pytz make them."""
+    """Of a date that has a zone with rules."""
     zone = getattr(moment, "tzinfo", None)
+    name = _name_of(zone)
+    return None if name == "UTC" else name
+
+
+def zone_for(start: object, zone: object) -> str | None:
+    """The name of the zone that is stated, or else of the start's."""
+    if zone is not None:
+        return str(zone_named(zone))
+    report_nameless_zone(start)
+    return name_of_zone(start)
+
+
+def report_nameless_zone(moment: object) -> None:
+    """A zone is stored by its name, so of one that has none only the offset is left."""
+    if isinstance(moment, datetime) and moment.tzinfo and not name_of_zone(moment):
+        year = (datetime(moment.year, month, 1, tzinfo=moment.tzinfo) for month in (1, 7))
+        if len({day.utcoffset() for day in year}) > 1:
+            what = "the zone of %s has no name, so its offset holds all year; name one, as in %s"
+            log.warning(what, moment, option("timezone", "Europe/Berlin"))
+
+
+def _name_of(zone: object) -> str | None:
+    """As `ZoneInfo`, pytz and dateutil keep it. The last knows only the file that it read."""
     name = getattr(zone, "key", None) or getattr(zone, "zone", None)
-    return name if isinstance(name, str) and name != "UTC" else None
+    if name is None and isinstance(file := getattr(zone, "_filename", None), str):
+        file = os.path.realpath(file) if file.endswith("localtime") else file
+        name = file.replace(os.sep, "/").rpartition("zoneinfo/")[2]
+        return name if _known_zone(name) else None
+    return name if isinstance(name, str) else None
 
 
 def microseconds(moment: datetime) -> int:

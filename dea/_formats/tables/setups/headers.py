@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from dea._formats.cells.values import Cell
 from dea._formats.tables.roles import candidates, key_of
-from dea._formats.tables.sheet import Headers
+from dea._formats.tables.sheet import Headers, Sheet
 
 _NOUNS = ("", "family", "task", "job", "product")
 _KEYS = {
@@ -43,5 +42,5 @@ class SetupHeaders(Headers):
         """A calendar has a "from" too."""
         return bool(roles_in(cells).keys() & {"setup", "machine"})
 
-    def advice(self, header: list[str], below: Sequence[Cell]) -> str:
+    def advice(self, top: Sheet) -> str:
         return "set-ups take the headers from, to and setup, or from and then the families"

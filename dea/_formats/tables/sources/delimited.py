@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib.util import find_spec, module_from_spec
 from itertools import islice
@@ -10,8 +10,8 @@ from pathlib import Path
 from types import ModuleType
 
 from dea._base.validate import MAX_FILE_BYTES
-from dea._formats.cells.values import trimmed
-from dea._formats.tables.sheet import MOST_TITLE_ROWS, Headers, Records, Sheet
+from dea._formats.cells.values import indent_of, trimmed
+from dea._formats.tables.sheet import MOST_TITLE_ROWS, Headers, Records, Sheet, Source
 
 DELIMITERS = ",;\t|"
 MOST_HEADER_LINES = 1000
@@ -49,8 +49,26 @@ def parse_delimited(path: Path, text: str, required: Headers) -> Sheet:
             sheet = sheet_of(_tightened(text, delimiter))
         except _Misquoted as error:
             raise ValueError(*error.args) from None
+    if re.search(rf'(?:^|[\r\n{delimiter}])"?(?:[ \xa0]{{2}}|[^\S\r\n \xa0{delimiter}])', text):
+        sheet = replace(sheet, source=_Indented(text, title_rows, delimiter))
     # Semicolons come from places where a point may well group thousands.
     return replace(sheet, usual_decimal=None) if delimiter == ";" else sheet
+
+
+class _Indented(Source):
+    """The reader trims the cells, so the text is read again where its spaces are asked for."""
+
+    def __init__(self, text: str, title_rows: int, delimiter: str) -> None:
+        self.text, self.title_rows, self.delimiter = text, title_rows, delimiter
+
+    def indents(self, column: int) -> Mapping[int, int]:
+        lines = islice(lines_of(self.text), self.title_rows, None)
+        reader, found = _csv.reader(lines, delimiter=self.delimiter), {}
+        line = self.title_rows + 1
+        for cells in reader:
+            found[line] = indent_of("".join(cells[column : column + 1]))
+            line = self.title_rows + reader.line_num + 1
+        return found
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -70,8 +88,9 @@ def find_header(path: Path, text: str, required: Headers) -> tuple[int, str]:
     for index in range(min(len(lines), MOST_TITLE_ROWS)):
         for delimiter, rows in others.items():
             rows.append(first_row(lines[index:], delimiter))
-            if required.fit(rows[-1]):
-                return index, delimiter
+        # Under the wrong separator a whole header is one cell, which may pass for a name and unit.
+        if fitting := [mark for mark, rows in others.items() if required.fit(rows[-1])]:
+            return index, max(fitting, key=lambda mark: len(others[mark][-1]) > 1)
     raise required.missing(path, max(others.values(), key=lambda rows: sum(map(len, rows))))
 
 

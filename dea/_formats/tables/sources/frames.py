@@ -2,9 +2,11 @@
 
 import re
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -12,11 +14,13 @@ from typing import Any
 import numpy as np
 
 from dea._base.arrays import columns_of, frame_library, is_missing, is_table, widened
-from dea._formats.cells.values import Cell, TimeOfDay, shown, trimmed
-from dea._formats.tables.sheet import BLOCK_ROWS, Headers, Records, Sheet
-from dea._problem.clocks.zones import name_of_zone
+from dea._formats.cells.lists import counted, paired
+from dea._formats.cells.values import Cell, TimeOfDay, indent_of, shown, trimmed
+from dea._formats.tables.sheet import BLOCK_ROWS, MOST_TITLE_ROWS, Headers, Records, Sheet, Source
+from dea._problem.clocks.zones import name_of_zone, report_nameless_zone
 
 PATH = Path("the frame")
+_NESTED = re.compile("list|array|struct|map<")
 
 
 def is_frame(value: object) -> bool:
@@ -47,15 +51,27 @@ def sheet_of(frame: Any, required: Headers) -> Sheet:
             yield from enumerate(zip(*block, strict=True), top + 2)
 
     if not required.fit(headers):
-        raise required.missing(PATH, [row for _, (_, row) in zip((1, 2), records(), strict=False)])
+        raise required.missing(PATH, [row for _, row in islice(records(), MOST_TITLE_ROWS)])
     sheet = Sheet.of(PATH, records(), required).with_days_alone()
-    return replace(
-        sheet, zone=next(filter(None, (_zone(column[:BLOCK_ROWS]) for column in columns)), None)
-    )
+    zone = next(filter(None, (_zone(_values(column[:BLOCK_ROWS])) for column in columns)), None)
+    return replace(sheet, zone=zone, source=_Frame(columns))
 
 
-def _zone(column: Any) -> str | None:
-    values = column.to_list() if frame_library(column) else column.to_pylist()
+class _Frame(Source):
+    def __init__(self, columns: Sequence[Any]) -> None:
+        self.columns = columns
+
+    def indents(self, column: int) -> Mapping[int, int]:
+        values = _values(self.columns[column][:]) if column < len(self.columns) else []
+        return {line: indent_of(v) for line, v in enumerate(values, 2) if isinstance(v, str)}
+
+
+def _values(column: Any) -> list[Any]:
+    return [*(column.to_list() if frame_library(column) else column.to_pylist())]
+
+
+def _zone(values: list[Any]) -> str | None:
+    report_nameless_zone(next((value for value in values if not is_missing(value)), None))
     return next(filter(None, map(name_of_zone, values)), None)
 
 
@@ -65,9 +81,7 @@ def _header(label: object) -> str:
 
 
 def _cells(column: Any) -> list[Cell]:
-    is_arrow = frame_library(column) is None
-    cells = column.to_pylist() if is_arrow else column.to_list()
-    kind = column.type if is_arrow else column.dtype
+    cells, kind = _values(column), column.dtype if frame_library(column) else column.type
     # A list of Python's floats no longer shows that they were narrow.
     if narrow := _narrow_type(kind):
         cells = widened(np.array([np.nan if is_missing(c) else c for c in cells], narrow)).tolist()
@@ -77,9 +91,29 @@ def _cells(column: Any) -> list[Cell]:
 def _narrow_type(dtype: Any) -> type[np.floating[Any]] | None:
     """float32 or float16, also where Arrow or categories hold them."""
     kind = str(getattr(getattr(dtype, "categories", None), "dtype", dtype)).lower()
-    if not re.search(r"float16|float32|\b(half)?float\b", kind) or re.search("list|array", kind):
+    if not re.search(r"float16|float32|\b(half)?float\b", kind) or _NESTED.search(kind):
         return None
     return np.float16 if re.search("float16|half", kind) else np.float32
+
+
+def _listed(value: Any, *, is_inner: bool = False) -> list[str]:
+    """What a mapping counts becomes name[count]. Arrow gives a map as a list of pairs."""
+    if isinstance(value, dict):
+        return counted([(str(name), _entry(count)) for name, count in value.items()])
+    if not isinstance(value, list | tuple | set | frozenset | np.ndarray):
+        return [_entry(value)]
+    parts = [part for item in value for part in _listed(item, is_inner=True)]
+    if is_inner and parts[1:] == [""]:
+        return []  # a name that has no count
+    parts = [*filter(None, sorted(parts) if isinstance(value, set | frozenset) else parts)]
+    return paired(parts) if is_inner else parts
+
+
+def _entry(value: Any) -> str:
+    # Within a struct or a map, nothing shows any more that a float was narrow.
+    if isinstance(value, float) and abs(value) < 1e30 and float(np.float32(value)) == value:
+        value = np.float32(value)
+    return shown(_cell(value))
 
 
 def _cell(value: Any) -> Cell:
@@ -107,11 +141,6 @@ def _cell(value: Any) -> Cell:
         return int(value)
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return _cell(float(widened(np.asarray(value))))
-    if isinstance(value, dict):  # what a task needs, with the amounts
-        return "; ".join(
-            f"{k}[{shown(cell)}]" for k, v in value.items() if (cell := _cell(v)) != ""
-        )
-    if isinstance(value, list | tuple | set | frozenset | np.ndarray):
-        parts = list(filter(None, (shown(_cell(item)) for item in value)))
-        return "; ".join(sorted(parts) if isinstance(value, set | frozenset) else parts)
+    if isinstance(value, dict | list | tuple | set | frozenset | np.ndarray):
+        return "; ".join(_listed(value))
     return str(value)

@@ -1,5 +1,6 @@
 """Opens a table, whichever way it was saved."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ class Hints:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    means: Mapping[str, str] | None = None
 
 
 def read_sheet(
@@ -30,6 +32,10 @@ def read_sheet(
     """`source` is a data frame or a file, whose `content` may have been read already."""
     if hints.decimal not in DECIMAL_MARKS:
         raise ValueError(f"decimal must be 'point' or 'comma', not {hints.decimal!r}")
+    if not isinstance(hints.means, Mapping | None) or not all(
+        isinstance(word, str) for pair in (hints.means or {}).items() for word in pair
+    ):
+        raise ValueError("means must map words to words, as in {'|': 'or'}")
     if not isinstance(source, Path):
         sheet = sheet_of(source, required)
     elif (content := content_of(source) if content is None else content).startswith(OLD_EXCEL):
@@ -39,4 +45,4 @@ def read_sheet(
         sheet = parse_workbook(source, content, required, name)
     else:
         sheet = parse_delimited(source, text_of(source, content, hints.encoding), required)
-    return replace(sheet, decimal=DECIMAL_MARKS[hints.decimal])
+    return replace(sheet, decimal=DECIMAL_MARKS[hints.decimal], means=hints.means or {})

@@ -1,0 +1,69 @@
+"""Stems by which a header hints at a role, in several languages.
+
+No column gets its role from them. They rank the readings that its cells allow, and tell the
+customers from the people, whose cells look alike.
+"""
+
+import re
+from functools import lru_cache
+from unicodedata import normalize
+
+_STEMS = {
+    "after": r"pred|depend|abhang|vorganger|prereq|vorauss|wait|blocked|inward|upstream|after"
+    r"|anteced|anterior|preced|poprzed|voorgang|parents|предшеств",
+    "before": r"succ|suces|nachfolg|follow(er|ed|ing)|outward|downstream|\bnext|suivant|nastep"
+    r"|opvolg|^block(s|ing)|^before|children|последоват",
+    "parent": r"parent(?!s)|epic|ubergeord|padre|\bpai\b|summary|sammel|phase|belongs|part of",
+    "machine": r"machin|maschin|maquin|macchin|maszyn|maskin|station|work ?(cent|ctr)|\bwc\b"
+    r"|arbeitspl|poste\b|puesto|centro|equipment|anlage|betriebsm|\bli(n|gn)i?[ea]\b|станок",
+    "needs": r"resour|ressour|recurs|risors|zasob|assign|\bwho\b|\bwer\b|person|worker|team|crew"
+    r"|staff|operat(or|eur|ore)|mitarb|bearbeit|trade|gewerk|equip[eo]|employ|tool|werkz|ресурсы?",
+    "family": r"famil|rustgrup",
+    "quantity": r"q(ua)?n?ty|quantit|quantid|cantid|menge|anzahl|stuck(?!zeit)|\bstk|pieces|\bpcs"
+    r"|piezas|pezzi|units|(lot|batch) ?size|losgr|ilosc|aantal|antal|\bqte|volume|колич",
+    "progress": r"progres|complet|done|fortschr|fertig|erledig|abgeschl|avanc|avanz|achev|realis"
+    r"|conclu|postep|voortg|gereed|выполн",
+    "release": r"releas|earliest|arriv|ready|availab|not before|fruhest|ankunft|freigab|verfugb"
+    r"|plus tot|dispon|llegada|submit|\bab\b",
+    "begin": r"start|begin|anfang|debut|inici|inizio|comienzo|poczat|начал",
+    "end": r"finish|\bend|ende\b|\bfin[e]?\b|\bfim\b|koniec|\beind|оконч",
+    "deadline": r"deadline|latest|spatest|limit|frist|must|cut ?off|no later|plus tard|butoir",
+    "due": r"\bdue|promis|deliver|\bship|needed|need by|required|target|liefer|fallig|termin"
+    r"|echeance|livraison|entrega|venc|scaden|consegna|срок",
+    "duration": r"\bdur|dauer|time|zeit|temps|tiempo|tempo|czas|tijd|duur|\btid\b|effort|aufwand"
+    r"|estim|\bwork\b|length|\btakt|cycle|длит|время",
+    "total": r"total|gesamt|^duration|^dauer|^duree|^duracion",
+    "weight": r"weight|gewicht|poids|peso|importan|penalt",
+    "setup": r"set ?up|rust|changeover|reglage|prepar|attrezz",
+    "outline": r"level|ebene|stufe|niveau|nivel|livello|poziom|indent|depth|gliederung|уровень",
+    "job": r"job|order|auftrag|commande|ordre|orde[nm]|pedido|ordine|commessa|zlecen|^of$|заказ"
+    r"|^(part|lot)( n| id|$)",
+    "step": r"step|seq|^op|vorgang$|arbeitsgang|\bavo\b|schritt|folge|etap|paso|fase|^pos|операц",
+    "task": r"task|nam[en]|\bnom|naam|nazwa|aufgabe|vorgang$|tache|tarea|taref|activi|attivi"
+    r"|summary|tit[lr]|bezeich|libelle|задач",
+    "mode": r"\bmod(e|us|o)\b|variant|option|alternat",
+    "active": r"\bactiv[eoa]$|aktiv$|\bactif|attiv[oa]$|enabled",
+    "amount": r"core|kern|cpu|gpu|mem|\bv?ram\b|node|thread|disk|power|watt|leistung|energ|load"
+    r"|crew|staff|worker|people|person|crane|cost|kosten|cout|budget|demand|share|amount",
+    "remark": r"note|remark|comment|descri|bemerk|notiz|komment|hinweis|beschreib|remarq"
+    r"|observ|\bnota|uwag|opis|opmerk|примеч|\btext|colou?r|farbe|couleur|kolor|kleur|\bcor\b|цвет"
+    r"|custom|client|kund|klient|klant|клиент|заказчик|account|compan|firm|buyer|vendor|suppl|liefer"
+    r"|fourniss|proveed|reporter|creator|author|manager|sponsor|contact|mail|phone|\btel|address"
+    r"|city|stadt|ville|ciudad|countr|\bland\b|region|\bzip|postal|\bplz|site|plant|facilit|\bwerk\b"
+    r"|locat|standort|\bort\b|proje[ckt]|proyec|portfol|phase|sprint|version|revis|categor|kategor"
+    r"|typ|\btipo|\bkind|class|grou?p|\btags?\b|label|compon|initials|calendar|statu[st]|state"
+    r"|estado|\betat|resolution|prio|urgen|severi|risk|rank|vote|watcher|point|score|rating|materia"
+    r"|werkstoff|produ[ck]t|arti[ck]|item|\bpart\b|\bsku|drawing|model|\bsize|\buom|^unit$|einheit"
+    r"|curren|pri[czx]|preis|precio|prezzo|\brate|value|\bwert|revenue|margin|discount|\btax|\bvat"
+    r"|invoice|\bref|\bno\b|\bnr\b|number|nummer|numero|code|\bid\b|year|month|\bweek\b|created"
+    r"|updated|modified|resolved|erstellt|ordered|order date|bestell|baseline|actual|remaining"
+    r"|spent|slack|float|puffer|marge|variance|^work$|\buser|\burl|mode\b|depart|abteil",
+}
+_PATTERNS = {role: re.compile(stems) for role, stems in _STEMS.items()}
+
+
+@lru_cache(maxsize=4096)
+def clues_in(header: str) -> frozenset[str]:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_.-]", " ", header[:200]).casefold()
+    plain = " ".join(re.sub("[\u0300-\u036f]", "", normalize("NFD", words)).split())
+    return frozenset(role for role, pattern in _PATTERNS.items() if pattern.search(plain))

@@ -1,0 +1,126 @@
+"""Do a column's cells name other tasks, or are they what the links name?"""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+
+from dea._formats.cells.links import NO_TASK, Directory
+from dea._formats.cells.numerals import Convention
+from dea._formats.doubts.evidence import HINTED, POSSIBLE, SAMPLE, SURE, UNLIKELY, Evidence, Use
+from dea._formats.tables.linked_ids import OTHER_IDS, link_columns
+from dea._formats.tables.outline import TOP
+from dea._formats.tables.roles import LINKS, key_of
+
+# Of a column's filled cells, so many must name tasks. The rest may be slips.
+LEAST_NAMING = 0.5
+MOST_KEYS = 6
+_NAMES, _ROWS = -1, -2  # in the place of a column of ids
+
+
+class Links:
+    def __init__(self, evidence: Evidence) -> None:
+        self.evidence, self.sheet, self.roles = evidence, evidence.sheet, evidence.roles
+        self._directories: dict[int, Directory] = {}
+
+    def uses(self, column: int) -> Iterator[Use]:
+        yield from self._as_ids(column)
+        rows, key, named = self._best(column)
+        pairs = [(other, row) for row, others in named.items() for other in others]
+        tasks, clues = self.evidence.tasks, self.evidence.clues(column)
+        own = sum(tasks[other] == tasks[row] for other, row in pairs)
+        if not pairs or len(named) < LEAST_NAMING * len(rows) or 2 * own >= len(pairs):
+            return
+        hinted = clues & {*LINKS, "parent"}
+        # Any small number is some task's id, and one remark may be a task's name.
+        are_numbers = all(self.sheet.texts(column)[row].isdecimal() for row in rows)
+        if not hinted and (are_numbers or "remark" in clues):
+            is_full = len(rows) == len(self.sheet)
+            if own or len(named) < len(rows) or (are_numbers and is_full):
+                return
+            if clues & {"remark", "amount", "quantity"} and (are_numbers or len(rows) == 1):
+                return
+        backwards = 2 * sum(other > row for other, row in pairs) > len(pairs)
+        role = "before" if "before" in clues or (backwards and "after" not in clues) else "after"
+        beside = (
+            {} if key in (_NAMES, _ROWS, self.roles.get("id")) else {"id": self.sheet.name(key)}
+        )
+        likelihood = SURE if hinted or not are_numbers else POSSIBLE + 0.5
+        if role in self.roles and self._best(self.roles[role])[2] == named:
+            # It may say the same in more detail, and then takes the other's place.
+            if role not in self.evidence.request.chosen:
+                beside[role] = self.sheet.name(column)
+                yield Use(likelihood, role, "name other tasks", beside)
+            return
+        yield Use(likelihood, role, "name other tasks", beside)
+        if all(len(others) == 1 for others in named.values()) and not clues & {*LINKS}:
+            parents = [named.get(row, [TOP])[0] for row in range(len(self.sheet))]
+            is_tree = "parent" in clues or min(Counter(other for other, _ in pairs).values()) > 1
+            is_likely = is_tree and self.evidence.sums_up(parents)
+            if "parent" not in clues:  # a long task may well have two short successors
+                is_likely = is_likely and self._add_up(pairs)
+            yield Use(
+                likelihood + 0.5 if is_likely else UNLIKELY, "parent", "name other tasks", beside
+            )
+
+    def _add_up(self, pairs: list[tuple[int, int]]) -> bool:
+        lengths, sums = self.evidence.lengths, Counter[int]()
+        for parent, row in pairs:
+            sums[parent] += lengths[row]  # type: ignore[assignment]
+        return all(lengths[parent] in (0, total) for parent, total in sums.items())
+
+    def _as_ids(self, column: int) -> Iterator[Use]:
+        if column in self._keys and key_of(self.sheet.header(column)) not in OTHER_IDS:
+            for links in link_columns(self.sheet, self.roles):
+                rows = self._filled(links)
+                by_name = self._named(links, rows, _NAMES)
+                if len(self._named(links, rows, column)) == len(rows) > len(by_name):
+                    yield Use(HINTED, "id", f"are what {self.sheet.header(links)!r} names")
+
+    @cached_property
+    def _keys(self) -> list[int]:
+        """The columns that links could mean."""
+        unused = filter(self.evidence.is_unique, self.evidence.layout.unused)
+        ids = [self.roles["id"]] if "id" in self.roles else []
+        return [_NAMES, *ids, *islice(unused, MOST_KEYS), *[_ROWS] * (not ids)]
+
+    def _filled(self, column: int) -> list[int]:
+        texts = enumerate(self.sheet.texts(column))
+        return [*islice((row for row, text in texts if text.lower() not in NO_TASK), SAMPLE)]
+
+    def _best(self, column: int) -> tuple[list[int], int, dict[int, list[int]]]:
+        """Its first filled rows, the ids under which most of them read, and the rows they name."""
+        rows, best = self._filled(column), (_NAMES, dict[int, list[int]]())
+        for key in self._keys:
+            if key != column and len(best[1]) < len(rows):
+                named = self._named(column, rows, key)
+                best = (key, named) if len(named) > len(best[1]) else best
+        return rows, *best
+
+    def _named(self, column: int, rows: list[int], key: int) -> dict[int, list[int]]:
+        directory, texts, found = self._directory(key), self.sheet.texts(column), {}
+        for row in rows:
+            directory.job = str(self.evidence.jobs[row]) if "step" in self.roles else ""
+            with suppress(ValueError):
+                if len(texts[row]) < 10_000 and (links := directory.links(texts[row])):
+                    found[row] = sorted({link.task for link in links})
+        return found
+
+    def _directory(self, key: int) -> Directory:
+        if key not in self._directories:
+            sheet, roles = self.sheet, self.roles
+            columns = [sheet.texts(c) for c in (key, roles.get("task", _NAMES)) if c >= 0]
+            if key == _ROWS:
+                columns.insert(0, [*map(str, range(1, len(sheet) + 1))])
+            if "step" in roles and "job" in roles:
+                steps = sheet.texts(roles["step"])
+                columns.append([*map("{}/{}".format, sheet.texts(roles["job"]), steps)])
+            keys = {
+                text: row
+                for texts in columns
+                for row, text in reversed([*enumerate(texts)])
+                if text
+            }
+            self._directories[key] = Directory(keys, Convention((), "."))
+        return self._directories[key]

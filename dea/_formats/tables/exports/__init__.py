@@ -1,0 +1,1 @@
+"""What is peculiar to the tables that one kind of program writes."""
