@@ -19,8 +19,8 @@ from dea._formats.cells.numerals import IN_FLAGS
 from dea._formats.cells.values import fold
 from dea._formats.doubts.survey import survey
 from dea._formats.doubts.trials import Reading, examined
-from dea._formats.findings import findings
 from dea._formats.flags import keywords_in, merged
+from dea._formats.observations import observations
 from dea._formats.old_plan import OldPlanFile
 from dea._formats.overrides import with_calendar, with_limits, with_objective, with_setups
 from dea._formats.stored.patterson import parse_patterson
@@ -29,7 +29,7 @@ from dea._formats.stored.psplib import parse_psplib
 from dea._formats.tables.calendars import CalendarHeaders, CalendarTable
 from dea._formats.tables.columns import TaskHeaders
 from dea._formats.tables.holidays import holidays_in
-from dea._formats.tables.layout import Layout, Request, WrittenLimit
+from dea._formats.tables.layout import Request, TableLayout, WrittenLimit
 from dea._formats.tables.roles import Chosen, checked_choice
 from dea._formats.tables.rows import ROWS
 from dea._formats.tables.scale import Scale
@@ -127,8 +127,9 @@ def read(
     keywords = dict(locals())
     del keywords["path"], keywords["flags"]
     reading = reading_of(path, keywords if flags is None else merged(keywords, keywords_in(flags)))
-    if reading.refusal or reading.problem is None:
-        raise reading.refusal or AssertionError
+    if reading.refusal is not None:
+        raise reading.refusal
+    assert reading.problem is not None
     return reading.problem
 
 
@@ -220,7 +221,7 @@ def _from_table(
 ) -> tuple[Path, dict[str, Any], dict[str, Scale]]:
     """Only the timeline still holds cells on return."""
     units = calendar.units if isinstance(calendar, CalendarTable) else lambda _: []
-    layout, found = Layout(request), findings()
+    layout, found = TableLayout(request), observations()
     try:
         # Where the header stands depends on nothing else.
         key = repr([hints, *map(request.chosen.get, ("task", "job", "id", "duration", "end"))])

@@ -32,10 +32,18 @@ _WORDS = {
     WEEK: "w wk wks week weeks ew ewk ewks woche wochen",
 }
 UNITS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+# Behind a number these are units too, though in a header they may be other words.
+_ABROAD = {
+    "min": "minuti minut minuter мин 分",
+    "h": "ora ore uur uren godz tim timmar ч 時間 小时",
+    "d": "dia giorno giorni dag dagen dagar dage dzień dni день дня дней дн 日 天",
+    WEEK: "semaine semaines semana semanas settimana settimane",
+}
+_IN_CELLS = UNITS | {word: unit for unit, words in _ABROAD.items() for word in words.split()}
 _CLOCK = re.compile(
     r"(?:(\d+)(?:-| ?d(?:ays?)?,? ))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII
 )
-_PART = re.compile(r"([\d.,]*\d) ?([a-zµμí]+)\.?(?:,? (?:and )?)?", re.ASCII)
+_PART = re.compile(r"([\d.,]*\d) ?([a-z\u00b5-\u9fff]+)\.?(?:,? (?:and )?)?", re.ASCII)
 _ISO = re.compile(r"p((?:[\d.]+[wd])*)(?:t((?:[\d.]+[hms])+))?", re.ASCII)
 LONGEST = 100  # letters, which keeps every pattern quick
 
@@ -109,7 +117,7 @@ def _written(text: str, convention: Convention, colon: str | None) -> Span | Non
     if iso := _ISO.fullmatch(text):
         text = iso[1] + (iso[2] or "")
     parts = list(_PART.finditer(text))
-    units = tuple(UNITS.get(part[2], "") for part in parts)
+    units = tuple(_IN_CELLS.get(part[2], "") for part in parts)
     if not parts or "".join(part[0] for part in parts) != text or len({*units} - {""}) < len(units):
         return None
     numbers = [number_in(part[1], convention) for part in parts]

@@ -15,7 +15,11 @@ from dea._problem.links import LINK_TYPES
 
 # Tried in turn, since a name may itself hold a comma or a space.
 SEPARATORS = [*map(re.compile, ("[;|\n]", "[;|\n,]", r"[;|,\s]"))]
-NO_TASK = (*NOTHING, "0", "0.0", "na", "nan", "null", "nil", "-1")
+SEPARATORS.append(re.compile("[;|\n,/&\u3001\uff0c\uff1b]| (?:and|und|et|y|e) "))
+_NONE_ABROAD = "keine aucun aucune ninguna nessuno geen ingen brak нет なし"
+NO_TASK = (*NOTHING, "0", "0.0", "na", "nan", "null", "nil", "-1", *_NONE_ABROAD.split())
+# What trackers put around a task: "Blocked by #12", or Notion's address behind its name.
+_AROUND = re.compile(r"(?i)^(?:(?:blocked by|follows|depends on|after) )?#?| \(https?://[^()]*\)$")
 SEVERAL = -1  # in the place of a task, for a name or id that more than one bears
 # As planners write them in German, French, Spanish, Italian and Portuguese.
 _ABROAD = ("EA AA EE AE", "FD DD FF DF", "FC CC FF CF", "FI II FF IF", "TI II TT IT")
@@ -96,7 +100,10 @@ class Directory:
             lag = parts[3].replace("- ", "-")
             if not lag or self._is_lag(lag, is_lead=lag[0] == "-"):
                 return Link(task, _TYPES[parts[2]], lag)
-        return None
+        bare = _AROUND.sub("", text)
+        # An id may have its task's name behind it.
+        tasks = {*map(self._exactly, re.split(r" - |: ", bare, maxsplit=1))}
+        return Link(task) if len(tasks) == 1 and (task := tasks.pop()) is not None else None
 
     def task(self, text: str) -> int | None:
         if (task := self._exactly(text)) is not None:
@@ -140,9 +147,9 @@ class Directory:
         if self._names_hold_lists or not SEPARATORS[0].search(cell):
             yield names
         for separator in SEPARATORS:
-            if separator.search("".join(names)):
-                names = [stripped for name in separator.split(cell) if (stripped := name.strip())]
-                yield names
+            parts = [stripped for name in separator.split(cell) if (stripped := name.strip())]
+            if parts != names:
+                yield (names := parts)
         if is_printed(cell):
             yield sure_parts(cell)
 
@@ -176,7 +183,8 @@ class Directory:
         name = min(unknown, key=lambda names: len(" ".join(names)))[0]
         if _plainest(name) in self._folded:
             return ValueError(f"{name[:80]!r} could mean more than one task; write its exact name")
-        hint = "write a lag as in dig+2" if "+" in name else "separate names by semicolons"
+        hint = "separate names by semicolons" if re.search(r"\W", name) else "check its spelling"
+        hint = "write a lag as in dig+2" if "+" in name else hint
         return ValueError(f"there is no task {name[:80]!r}; {hint}")
 
 

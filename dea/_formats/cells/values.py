@@ -57,4 +57,5 @@ def trimmed(text: str) -> str:
 
 
 def indent_of(text: str) -> int:
-    return len(text[: len(text) - len(text.lstrip())].expandtabs(4)) if text.strip() else 0
+    spaces = text[: len(text) - len(text.lstrip())]
+    return len(spaces.replace("\u3000", "  ").expandtabs(4)) if text.strip() else 0

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from dea._formats.cells.moments import compact_readings, date_readings, shown_order
 from dea._formats.cells.values import Cell
 from dea._formats.doubts.evidence import HINTED, LIKELY, POSSIBLE, Evidence, Use
-from dea._formats.findings import Suspicion
+from dea._formats.observations import Suspicion
 from dea._formats.tables.columns import USED_BY
 from dea._problem.dates import as_datetime
 
@@ -38,7 +38,7 @@ def roles_of_moments(evidence: Evidence, column: int) -> Iterator[tuple[str, flo
 
 def uses_of_dates(evidence: Evidence, column: int, dates: list[datetime]) -> Iterator[Use]:
     clues, start = evidence.clues(column), evidence.layout.start
-    if "remark" in clues and not clues & {"release", "deadline", "due"}:
+    if clues & {"remark", "job"} and not clues & {"release", "deadline", "due"}:
         return
     # With both, the table holds an earlier plan, which does not bind this one.
     beside = {clue for other in evidence.layout.unused for clue in evidence.clues(other)}

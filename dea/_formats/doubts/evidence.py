@@ -7,11 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from dea._base.advice import Choice
+from dea._formats.cells.clues import clues_in
 from dea._formats.cells.durations import Span, span_in
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.values import Cell
-from dea._formats.doubts.clues import clues_in
-from dea._formats.tables.layout import Layout
+from dea._formats.tables.layout import TableLayout
 from dea._formats.tables.roles import LISTS
 from dea._formats.tables.sheet import Sheet
 from dea._formats.tables.task_values import NO_DATE
@@ -32,7 +32,7 @@ class Use(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, layout: Layout, sheet: Sheet) -> None:
+    def __init__(self, layout: TableLayout, sheet: Sheet) -> None:
         self.layout, self.request, self.roles = layout, layout.request, layout.roles
         self.sheet = sheet
 

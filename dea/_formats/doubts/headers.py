@@ -1,13 +1,16 @@
 """Which columns hold the tasks' names and lengths, where no header says so."""
 
 import re
+from itertools import groupby
+from operator import itemgetter
 
 from dea._base.advice import Choice
 from dea._formats.doubts.dates import dates_in
 from dea._formats.doubts.evidence import Evidence, length_in
 from dea._formats.doubts.numbers import counts_rows
-from dea._formats.findings import Suspicion
+from dea._formats.observations import Suspicion
 from dea._formats.tables.roles import NAMES, amount_headers, candidates, name_candidates
+from dea._formats.tables.sheet import Sheet
 
 MOST_RIVALS = 3
 _NO_TIMES = {"quantity", "progress", "weight", "outline", "remark", "amount", "step", "job"}
@@ -58,11 +61,24 @@ def _durations(evidence: Evidence) -> dict[int, float]:
             continue
         if not is_time and (clues & _NO_TIMES or counts_rows(evidence, column)):
             continue
+        if re.search(r"(?i)(/|\bper |\bpro )(h|min|s|d)", header[0]):
+            continue  # a rate
         has_unit = bool(sheet.unit_of_time(column)) or any(span and span.units for span in spans)
         score = 4 * bool(roles) + 2 * ("duration" in clues) + 2 * has_unit
         score -= 3 * bool(clues & {"setup", "release", "deadline", "due", "remark", "begin", "end"})
+        score -= 3 * (not is_time and _numbers_steps(sheet, column))
         scores[column] = score - 4 * sheet.texts(column).count("") / len(sheet)
     return {column: float(scores[column]) for column in sorted(scores)}
+
+
+def _numbers_steps(sheet: Sheet, column: int) -> bool:
+    """Whether it counts 1, 2, 3 or 10, 20, 30 within each run of the first column."""
+    rows = zip(sheet.texts(min(sheet.columns)), sheet.texts(column), strict=True)
+    runs = [[text for _, text in run] for _, run in groupby(rows, itemgetter(0))]
+    return len(runs) < len(sheet) and any(
+        all(run == [str(step * n) for n in range(1, len(run) + 1)] for run in runs)
+        for step in (1, 10)
+    )
 
 
 def _are_machines(evidence: Evidence, equals: list[int], scores: dict[int, float]) -> bool:

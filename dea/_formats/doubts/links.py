@@ -1,5 +1,6 @@
 """Do a column's cells name other tasks, or are they what the links name?"""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,24 +9,27 @@ from itertools import islice
 
 from dea._formats.cells.links import NO_TASK, Directory
 from dea._formats.cells.numerals import Convention
-from dea._formats.doubts.evidence import HINTED, POSSIBLE, SAMPLE, SURE, UNLIKELY, Evidence, Use
-from dea._formats.tables.linked_ids import OTHER_IDS, link_columns
-from dea._formats.tables.outline import TOP
+from dea._formats.doubts.evidence import HINTED, LIKELY, SAMPLE, SURE, UNLIKELY, Evidence, Use
+from dea._formats.doubts.numbers import counts_rows
+from dea._formats.tables.links.ids import OTHER_IDS, link_columns
+from dea._formats.tables.links.outline import TOP
 from dea._formats.tables.roles import LINKS, key_of
 
 # Of a column's filled cells, so many must name tasks. The rest may be slips.
-LEAST_NAMING = 0.5
+LEAST_NAMING = 0.2
 MOST_KEYS = 6
 _NAMES, _ROWS = -1, -2  # in the place of a column of ids
 
 
-class Links:
+class LinkJudge:
     def __init__(self, evidence: Evidence) -> None:
         self.evidence, self.sheet, self.roles = evidence, evidence.sheet, evidence.roles
         self._directories: dict[int, Directory] = {}
 
     def uses(self, column: int) -> Iterator[Use]:
         yield from self._as_ids(column)
+        if counts_rows(self.evidence, column) or "unrelated" in self.evidence.clues(column):
+            return
         rows, key, named = self._best(column)
         pairs = [(other, row) for row, others in named.items() for other in others]
         tasks, clues = self.evidence.tasks, self.evidence.clues(column)
@@ -46,7 +50,7 @@ class Links:
         beside = (
             {} if key in (_NAMES, _ROWS, self.roles.get("id")) else {"id": self.sheet.name(key)}
         )
-        likelihood = SURE if hinted or not are_numbers else POSSIBLE + 0.5
+        likelihood = SURE if hinted or not are_numbers else LIKELY
         if role in self.roles and self._best(self.roles[role])[2] == named:
             # It may say the same in more detail, and then takes the other's place.
             if role not in self.evidence.request.chosen:
@@ -58,7 +62,8 @@ class Links:
             parents = [named.get(row, [TOP])[0] for row in range(len(self.sheet))]
             is_tree = "parent" in clues or min(Counter(other for other, _ in pairs).values()) > 1
             is_likely = is_tree and self.evidence.sums_up(parents)
-            if "parent" not in clues:  # a long task may well have two short successors
+            if "parent" not in clues and not self.roles.keys() & {*LINKS}:
+                # A long task may well have two short successors.
                 is_likely = is_likely and self._add_up(pairs)
             yield Use(
                 likelihood + 0.5 if is_likely else UNLIKELY, "parent", "name other tasks", beside
@@ -83,7 +88,7 @@ class Links:
         """The columns that links could mean."""
         unused = filter(self.evidence.is_unique, self.evidence.layout.unused)
         ids = [self.roles["id"]] if "id" in self.roles else []
-        return [_NAMES, *ids, *islice(unused, MOST_KEYS), *[_ROWS] * (not ids)]
+        return [*ids, _NAMES, *islice(unused, MOST_KEYS), *[_ROWS] * (not ids)]
 
     def _filled(self, column: int) -> list[int]:
         texts = enumerate(self.sheet.texts(column))
@@ -105,6 +110,10 @@ class Links:
             with suppress(ValueError):
                 if len(texts[row]) < 10_000 and (links := directory.links(texts[row])):
                     found[row] = sorted({link.task for link in links})
+            # Among other words, as a tracker writes "Precedes #12".
+            cited = map(directory.keys.get, re.findall(r"#(\d+)", texts[row]))
+            if row not in found and (tasks := sorted(t for t in cited if t is not None)):
+                found[row] = tasks
         return found
 
     def _directory(self, key: int) -> Directory:

@@ -21,11 +21,13 @@ from dea._formats.doubts.evidence import (
 )
 from dea._formats.doubts.words import holders
 from dea._formats.tables.columns import DESCRIBING, USED_BY
-from dea._formats.tables.outline import parents_in
+from dea._formats.tables.links.ids import link_columns
+from dea._formats.tables.links.outline import parents_in
 from dea._formats.tables.roles import for_one_piece, key_of
 from dea._formats.tables.times import are_serial_dates
 
 _OF_ROLES = {"quantity", "progress", "release", "deadline", "due", "setup", "outline", "machine"}
+_HARMLESS = {"remark", "label", "amount"}
 _LENGTHS_OF_CODES = ({6}, {7}, {8}, {9})  # such as order numbers; Unix times are longer
 
 
@@ -48,36 +50,64 @@ def counts_rows(evidence: Evidence, column: int) -> bool:
 def uses_of_numbers(evidence: Evidence, column: int) -> Iterator[Use]:
     sheet, clues, sample = evidence.sheet, evidence.clues(column), evidence.sample(column)
     amounts, spans = [*filter(None, map(amount_of, sample))], [*map(length_in, sample)]
-    numbers, header = [amount.number for amount in amounts], sheet.header(column)
+    numbers, unit = [amount.number for amount in amounts], split_header(sheet.header(column))[1]
+    kinds = {amount.unit.kind for amount in amounts} | {(known_unit(unit) or BARE).kind}
     has_unit = bool(sheet.unit_of_time(column)) or any(span and span.units for span in spans)
-    kinds = {a.unit.kind for a in amounts} | {(known_unit(split_header(header)[1]) or BARE).kind}
-    is_remark = bool(clues & {"remark", "amount"} or DESCRIBING.fullmatch(key_of(header)))
-    if not (any(numbers) or has_unit):
+    if not (any(numbers) or has_unit) or _only_describes(evidence, column, has_unit=has_unit):
         return
-    is_named = clues & _OF_ROLES if "remark" not in clues else clues & {"machine", "quantity"}
-    if is_remark and "outline" not in clues and (has_unit or not is_named):
-        return
-    if evidence.varies(column, evidence.tasks):  # of all roles, only this differs among modes
+    are_counts = kinds <= {"", TIME} or "quantity" in clues or _is_per_piece(evidence)
+    yield from _as_lags(evidence, column) if all(spans) else ()
+    if all(spans) and "duration" in clues and not clues & {*_OF_ROLES, "lag"}:
+        yield from _as_duration(evidence, column)
+    elif evidence.varies(column, evidence.tasks):  # of all roles, only this differs among modes
         uses = _as_times(evidence, column, "are numbers") if all(spans) else ()
         yield from (use for use in uses if use.role == "setup")
     elif PERCENT in kinds:
         yield Use(LIKELY, "progress", "are percentages")
     elif all(spans) and has_unit:
         yield from _as_times(evidence, column, "are lengths of time")
-        if "duration" not in evidence.roles:
-            yield Use(HINTED, "duration", "are lengths of time")
-    elif len(numbers) == len(sample) and (kinds <= {"", TIME} or "quantity" in clues):
-        are_whole = all(number % 1 == 0 for number in numbers)
-        are_codes = are_whole and {len(str(cell)) for cell in sample} in _LENGTHS_OF_CODES
-        is_id = are_codes or counts_rows(evidence, column)
-        if are_serial_dates(numbers) and (not is_remark or "date" in key_of(header)):
-            for role, likelihood in roles_of_moments(evidence, column):
-                yield Use(likelihood - POSSIBLE, role, "may be a spreadsheet's serial dates")
-        elif clues & _OF_ROLES or not is_id:
-            yield from _as_counts(evidence, column, numbers) if are_whole else ()
-            if not is_remark:
-                yield from _as_progress(evidence, column, numbers)
-                yield from _as_times(evidence, column, "are numbers")
+        yield from _as_duration(evidence, column) if "duration" not in evidence.roles else ()
+    elif are_serial_dates(numbers):
+        for role, likelihood in roles_of_moments(evidence, column):
+            yield Use(likelihood - POSSIBLE, role, "may be a spreadsheet's serial dates")
+    elif are_counts and len(numbers) == len(sample):
+        if all(number % 1 == 0 for number in numbers):
+            yield from _as_counts(evidence, column, numbers)
+        if not clues & _HARMLESS:
+            yield from _as_progress(evidence, column, numbers)
+            yield from _as_times(evidence, column, "are numbers")
+
+
+def _only_describes(evidence: Evidence, column: int, *, has_unit: bool) -> bool:
+    """As an id, a price or an amount does that the user has chosen not to limit."""
+    clues, sheet = evidence.clues(column), evidence.sheet
+    if clues & {"outline", "lag"}:
+        return False
+    if clues & _HARMLESS or DESCRIBING.fullmatch(key_of(sheet.header(column))):
+        return has_unit or not clues & ({"machine", "quantity"} if "remark" in clues else _OF_ROLES)
+    digits = {len(text) * text.isdecimal() for text in {*sheet.texts(column)} - {""}}
+    return not clues & _OF_ROLES and (digits in _LENGTHS_OF_CODES or counts_rows(evidence, column))
+
+
+def _as_duration(evidence: Evidence, column: int) -> Iterator[Use]:
+    if "duration" not in evidence.request.chosen:
+        is_left = "remaining" in evidence.clues(column) and "progress" not in evidence.roles
+        likelihood = HINTED if is_left or "duration" not in evidence.roles else UNLIKELY
+        yield Use(likelihood, "duration", "are lengths of time")
+
+
+def _is_per_piece(evidence: Evidence) -> bool:
+    column = evidence.roles.get("duration")
+    return column is not None and for_one_piece(evidence.sheet.header(column)) is not None
+
+
+def _as_lags(evidence: Evidence, column: int) -> Iterator[Use]:
+    """A lag stands only beside a link."""
+    sheet, is_hinted = evidence.sheet, "lag" in evidence.clues(column)
+    for links in link_columns(sheet, evidence.roles)[:1]:
+        pairs = zip(sheet.texts(links), sheet.texts(column), strict=True)
+        if is_hinted or all(link or lag in ("", "0") for link, lag in pairs):
+            yield Use(HINTED + 0.5 if is_hinted else UNLIKELY, "lag", "may be the links' lags")
 
 
 def _as_counts(evidence: Evidence, column: int, numbers: list[float]) -> Iterator[Use]:
@@ -98,19 +128,23 @@ def _as_counts(evidence: Evidence, column: int, numbers: list[float]) -> Iterato
         uses = (use for use in holders(evidence, column) if use.role == "machine")
         yield from (use._replace(likelihood=HINTED if is_hinted else 0.5) for use in uses)
     if min(numbers) >= 1 and "duration" in roles:
-        per_piece = for_one_piece(sheet.header(roles["duration"])) is not None
         likelihood = UNLIKELY
-        if per_piece or ("quantity" in clues and "total" not in evidence.clues(roles["duration"])):
+        if _is_per_piece(evidence) or (
+            "quantity" in clues and "total" not in evidence.clues(roles["duration"])
+        ):
             likelihood = HINTED if "quantity" in clues else LIKELY
         elif evidence.is_shop and not evidence.varies(column, evidence.jobs) and not clues:
             likelihood = 0.25
         if "quantity" in clues or not clues & {"remark", "amount"}:
-            yield Use(likelihood, "quantity", "may count pieces, for each of which the time holds")
+            role = "base quantity" if clues >= {"base", "quantity"} else "quantity"
+            yield Use(likelihood, role, "may count pieces, for each of which the time holds")
 
 
 def _as_progress(evidence: Evidence, column: int, numbers: list[float]) -> Iterator[Use]:
     if min(numbers) >= 0 and max(numbers) <= 100:
-        has_ends = bool({0, 100} & {*numbers}) or "" in evidence.sheet.texts(column)
+        has_ends = (
+            0 in numbers or "" in evidence.sheet.texts(column) or min(numbers) < 100 in numbers
+        )
         are_round = max(numbers) >= 10 and all(number % 5 == 0 for number in numbers)
         are_parts = max(numbers) <= 1 and any(number % 1 for number in numbers)
         likelihood = POSSIBLE if has_ends and (are_round or are_parts) else UNLIKELY - 0.5
@@ -121,7 +155,8 @@ def _as_progress(evidence: Evidence, column: int, numbers: list[float]) -> Itera
 def _as_times(evidence: Evidence, column: int, reason: str) -> Iterator[Use]:
     clues, terms = evidence.clues(column), evidence.request.terms
     for role, likelihood in roles_of_moments(evidence, column):
-        yield Use(likelihood if likelihood > LIKELY else likelihood - 2 * LIKELY, role, reason)
+        is_hinted = likelihood > LIKELY and (role != "deadline" or "deadline" in clues)
+        yield Use(likelihood if is_hinted else min(likelihood, LIKELY) - 2 * LIKELY, role, reason)
     if "setup" in clues or "machine" in evidence.roles or evidence.request.has_machines:
         yield Use(HINTED if "setup" in clues else UNLIKELY - 0.75, "setup", reason)
     if not USED_BY["weight"].isdisjoint(terms):

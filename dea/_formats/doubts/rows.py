@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dea._base.advice import Choice
-from dea._formats.doubts.clues import clues_in
+from dea._formats.cells.clues import clues_in
 from dea._formats.doubts.evidence import HINTED, LIKELY, POSSIBLE, Evidence, Use
-from dea._formats.findings import Suspicion
+from dea._formats.observations import Suspicion
 from dea._formats.tables.exports.slurm import is_slurm
-from dea._formats.tables.layout import Layout
-from dea._formats.tables.outline import TOP, parents_in
+from dea._formats.tables.layout import TableLayout
+from dea._formats.tables.links.outline import TOP, indents_in, parents_in
 from dea._formats.tables.roles import candidates
 
 
@@ -39,7 +39,7 @@ def uses_among_rows(evidence: Evidence, column: int) -> Iterator[Use]:
             for (one, a), (other, b) in pairwise(zip(tasks, texts, strict=True))
         )
         is_numbered = rises and all(map(str.isdecimal, texts))
-        if "step" in clues or (is_numbered and not clues & {"amount", "remark", "machine"}):
+        if "step" in clues or (is_numbered and not clues & {"amount", "label", "machine"}):
             job = {"job": sheet.name(roles["task"])}
             is_regular = len({*texts}) < len(texts) or "job" in names
             likelihood = (
@@ -53,7 +53,7 @@ def _in_runs(keys: Sequence[Hashable]) -> bool:
     return sum(one != other for one, other in pairwise(keys)) < len({*keys})
 
 
-def doubtful_modes(layout: Layout) -> Suspicion | None:
+def doubtful_modes(layout: TableLayout) -> Suspicion | None:
     """Where rows were taken as modes that may be steps or tasks."""
     if layout.grouped is None or layout.request.rows is not None:
         return None
@@ -107,8 +107,7 @@ def indented_names(evidence: Evidence) -> Suspicion | None:
     column = roles["task"]
     if sheet.meaning(sheet.name(column), "flat") or is_slurm(sheet):
         return None
-    texts, indents = sheet.texts(column), sheet.source.indents(column)
-    widths = [indents.get(line, 0) for line in sheet.lines] if indents else [0]
+    texts, widths = sheet.texts(column), indents_in(sheet, column)
     is_aligned = len({width + len(text) for width, text in zip(widths, texts, strict=False)}) == 1
     is_indented = widths[0] == min(widths) < max(widths) - 1 and not is_aligned
     is_numbered = any(

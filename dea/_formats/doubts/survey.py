@@ -12,17 +12,17 @@ from dea._formats.cells.values import Cell, shown
 from dea._formats.doubts.dates import dates_in, missing_now, uses_of_dates
 from dea._formats.doubts.evidence import HINTED, POSSIBLE, SAMPLE, SURE, Evidence, Use
 from dea._formats.doubts.headers import missing_roles
-from dea._formats.doubts.links import Links
+from dea._formats.doubts.links import LinkJudge
 from dea._formats.doubts.numbers import amount_of, uses_of_numbers
 from dea._formats.doubts.rows import doubtful_modes, indented_names, uses_among_rows
 from dea._formats.doubts.words import uses_of_words
-from dea._formats.findings import Findings, Suspicion
 from dea._formats.flags import merged
+from dea._formats.observations import Observations, Suspicion
 from dea._formats.tables.calendars import CalendarHeaders
 from dea._formats.tables.columns import TaskHeaders, as_number
 from dea._formats.tables.exports.slurm import is_slurm
 from dea._formats.tables.joins import joined, naming_columns
-from dea._formats.tables.layout import Layout
+from dea._formats.tables.layout import TableLayout
 from dea._formats.tables.roles import LINKS, LISTS, amount_headers, for_one_piece
 from dea._formats.tables.setups.headers import SetupHeaders
 from dea._formats.tables.sheet import IGNORE, Sheet
@@ -30,11 +30,9 @@ from dea._formats.tables.task_values import STATES
 
 # Beyond so many, unused columns are a matrix of something, and not judged one by one.
 MOST_COLUMNS = 200
-# On another sheet, any other role needs a header that hints at it.
-_BINDING = (*LISTS, "machine")
 
 
-def survey(layout: Layout, found: Findings) -> None:
+def survey(layout: TableLayout, found: Observations) -> None:
     """Add to `found` what became of each column and sheet, and what is suspect."""
     if (sheet := layout.sheet) is None:
         return
@@ -53,7 +51,7 @@ def survey(layout: Layout, found: Findings) -> None:
         found.cures.append(_of_unlimited(evidence, uses))
 
 
-def _record_uses(layout: Layout, sheet: Sheet, found: Findings) -> None:
+def _record_uses(layout: TableLayout, sheet: Sheet, found: Observations) -> None:
     roles = {column: role for role, column in reversed(layout.roles.items())}
     uses = {
         sheet.headers[c]: use
@@ -71,7 +69,7 @@ def _record_uses(layout: Layout, sheet: Sheet, found: Findings) -> None:
 
 def _uses(evidence: Evidence) -> dict[int, list[Use]]:
     """For each unused column that has any, the likeliest first."""
-    links, found = Links(evidence), {}
+    links, found = LinkJudge(evidence), {}
     # Slurm's fields are known, and none of the others binds.
     for column in [] if is_slurm(evidence.sheet) else [*evidence.layout.unused][:MOST_COLUMNS]:
         if uses := _uses_of(evidence, links, column):
@@ -81,19 +79,21 @@ def _uses(evidence: Evidence) -> dict[int, list[Use]]:
     for column in sorted(found, key=lambda column: -found[column][0].likelihood):
         uses = [u._replace(likelihood=-9) if u.role in taken else u for u in found[column]]
         found[column] = uses = sorted(uses, key=lambda use: -use.likelihood)
-        taken |= {uses[0].role} - {*LISTS} if uses[0].likelihood > 0 else set()
+        taken |= {uses[0].role} - {*LINKS, "needs"} if uses[0].likelihood > 0 else set()
     return found
 
 
-def _uses_of(evidence: Evidence, links: Links, column: int) -> list[Use]:
+def _uses_of(evidence: Evidence, links: LinkJudge, column: int) -> list[Use]:
     if dates := dates_in(evidence.sample(column)):
         uses = [*uses_of_dates(evidence, column, [*dates.values()])]
     elif not (uses := [*links.uses(column)]) or uses[0].likelihood < SURE:
         for judge in uses_among_rows, uses_of_numbers, uses_of_words:
             uses += judge(evidence, column)
     # A role that has its column is not offered for another, but for lists and those it replaces.
-    free = (u for u in uses if u.role in (*LISTS, "id") or u.role not in evidence.roles)
-    return sorted(free, key=lambda use: -use.likelihood)
+    free = (u for u in uses if u.role in (*LISTS, "id", "duration") or u.role not in evidence.roles)
+    uses = sorted(free, key=lambda use: -use.likelihood)
+    # Beside a reading that the header bears out, the unlikely ones are only noise.
+    return [use for use in uses if use.likelihood > 0 or uses[0].likelihood < HINTED]
 
 
 def _of_rows_and_columns(
@@ -128,7 +128,9 @@ def _of_columns(evidence: Evidence, uses: dict[int, list[Use]]) -> Iterator[Susp
             (u.likelihood, evidence.choice(u, columns[0])) for u in others if not columns[1:]
         ]
         choices = tuple(choice for _, choice in sorted(ranked, key=lambda pair: -pair[0]))
-        headers = " and ".join(dict.fromkeys(repr(sheet.unused(())[c]) for c in columns))
+        headers = " and ".join(
+            dict.fromkeys(repr(sheet.header(c) or sheet.name(c)) for c in columns)
+        )
         text = sheet.where(f"the cells of {headers} {first.reason}, but are not used")
         yield Suspicion(text, choices, ignoring, is_sure=first.likelihood >= SURE, is_guess=False)
 
@@ -150,7 +152,7 @@ def _of_unlimited(evidence: Evidence, uses: dict[int, list[Use]]) -> Suspicion:
         texts = (shown(cell) for cell in {*sheet.cells(column)})
         most = max(max(readings(text).values(), default=0) for text in texts)
         for keyword, amount in ("capacity", most), ("budget", most * len(sheet)):
-            limits.append({keyword: {sheet.header(column): as_number(shown(float(amount)))}})
+            limits.append({keyword: {sheet.header(column): as_number(f"{amount:.15g}")}})
         first = uses.get(column, [Use(0, IGNORE, "")])[0]
         is_amount = "amount" in evidence.clues(column) or evidence.varies(column, evidence.tasks)
         if first.likelihood >= (HINTED if "amount" in evidence.clues(column) else 0.1):
@@ -158,7 +160,11 @@ def _of_unlimited(evidence: Evidence, uses: dict[int, list[Use]]) -> Suspicion:
         else:
             likeliest.append(limits[-2] if is_amount else sheet.ignoring(column))
     ignoring = reduce(merged, map(sheet.ignoring, columns))
-    return Suspicion("", (_together(likeliest), *limits[:2], ignoring))
+    first = uses.get(columns[0], [Use(0, IGNORE, "")])[0]
+    is_known = first.likelihood >= HINTED or "remark" in evidence.clues(columns[0])
+    is_known = is_known and "amount" not in evidence.clues(columns[0])
+    reason = f"the cells of {sheet.header(columns[0])!r} {first.reason}" * (first.likelihood > 0)
+    return Suspicion(reason, (_together(likeliest), *limits[: 0 if is_known else 2], ignoring))
 
 
 def _of_pieces(evidence: Evidence, uses: dict[int, list[Use]]) -> Suspicion | None:
@@ -181,7 +187,7 @@ def _progress(sheet: Sheet, column: int) -> dict[Cell, float]:
     return {c: min(max(a.number / (1 if are_parts else 100), 0), 1) for c, a in amounts.items()}
 
 
-def _of_sheets(evidence: Evidence, found: Findings) -> Iterator[Suspicion]:
+def _of_sheets(evidence: Evidence, found: Observations) -> Iterator[Suspicion]:
     sheet, request = evidence.sheet, evidence.request
     for title in [title for title, use in found.sheets.items() if use is None]:
         top = sheet.source.other(title, SAMPLE)
@@ -215,12 +221,12 @@ def _joins(evidence: Evidence, title: str, other: Sheet) -> tuple[list[Choice], 
         except ValueError:
             has_slips |= len(naming) > 1 or column not in naming
     wider = Evidence(replace(evidence.layout, sheet=sheet), sheet)
-    links = Links(wider)
+    links = LinkJudge(wider)
     ranked = [
         (use.likelihood + 0.1 * (use.role == "after"), wider.choice(use, column))
         for column in columns
         for use in _uses_of(wider, links, column)[:1]
-        if use.role != "id" and use.likelihood >= (POSSIBLE if use.role in _BINDING else HINTED)
+        if use.role != "id" and use.likelihood >= (POSSIBLE if use.role in LISTS else HINTED)
     ]
     ranked.sort(key=lambda pair: -pair[0])
     is_sure = (has_slips and not ranked) or bool(ranked and ranked[0][0] >= SURE)

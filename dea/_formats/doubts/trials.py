@@ -11,8 +11,10 @@ import numpy as np
 from dea._base.advice import Choice, advice_given, pasted, words_of
 from dea._base.documents import rereading
 from dea._base.doubts import Doubt, InDoubt
-from dea._formats.findings import Findings, Suspicion, collecting
 from dea._formats.flags import merged
+from dea._formats.observations import Observations, Suspicion, collecting
+from dea._formats.tables.roles import checked_choice
+from dea._formats.tables.sheet import IGNORE
 from dea._problem.problem import Problem, spec_of, with_doubts
 from dea._problem.refusal import InvalidTasks
 from dea._problem.spec import Spec
@@ -37,7 +39,7 @@ class Reading:
 
 @dataclass
 class _Attempt:
-    found: Findings
+    found: Observations
     problem: Problem | None = None
     error: ValueError | None = None
     advice: list[Choice] = field(default_factory=list)  # that the error gives
@@ -52,7 +54,7 @@ class _Attempt:
 def examined(build: Callable[[Mapping[str, Any]], Problem], keywords: Mapping[str, Any]) -> Reading:
     with rereading():
         trials = _Trials(build, keywords)
-        first = trials.attempt({}, Findings())
+        first = trials.attempt({}, Observations())
         trials.left = min(max(MOST_ROWS // (first.found.rows + 1), FEWEST_TRIALS), MOST_TRIALS)
         doubts = trials.doubts(first, {}) if first.error is None else [trials.refusal(first)]
     as_data = [Doubt(text=one.text, choices=[*map(words_of, one.choices)]) for one in doubts]
@@ -83,7 +85,7 @@ class _Trials:
         self.opened: dict[Any, Any] = {}
         self.tried: dict[str, _Attempt] = {}
 
-    def attempt(self, choice: Choice, found: Findings) -> _Attempt:
+    def attempt(self, choice: Choice, found: Observations) -> _Attempt:
         attempt = _Attempt(found)
         with collecting(found), advice_given() as advice:
             try:
@@ -141,7 +143,7 @@ class _Trials:
 
     def _trial(self, choice: Choice) -> _Attempt:
         if (key := repr(choice)) not in self.tried:
-            found = Findings(is_trial=True, opened=self.opened)
+            found = Observations(is_trial=True, opened=self.opened)
             if self.left <= 0:
                 return _Attempt(found)
             self.left -= 1
@@ -176,10 +178,17 @@ class _Trials:
 
 
 def _with(choice: Choice, more: Choice) -> Choice | None:
+    """None if they clash. A column that gets a role is no longer ignored, nor a job a task."""
     try:
-        return merged(choice, more)
+        both = merged(choice, more)
     except ValueError:
         return None
+    if roles := checked_choice(both.get("columns")):
+        used = {header for role, some in roles.items() if role != IGNORE for header in some}
+        roles[IGNORE] = [header for header in roles.get(IGNORE, ()) if header not in used]
+        roles["task"] = [header for header in roles.get("task", ()) if [header] != roles.get("job")]
+        both["columns"] = {role: h[0] if len(h) == 1 else h for role, h in roles.items() if h}
+    return both
 
 
 def _placeless(text: str) -> str:

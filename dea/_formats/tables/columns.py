@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 
 from dea._base.advice import option
 from dea._formats.cells.amounts import is_amount
+from dea._formats.cells.clues import clues_in
 from dea._formats.cells.headers import split_header
 from dea._formats.cells.links import NO_TASK
 from dea._formats.cells.lists import NOTHING, sure_parts
 from dea._formats.cells.moments import date_readings
 from dea._formats.cells.values import Cell, fold, shown
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.exports.slurm import is_slurm, settle_duration
-from dea._formats.tables.layout import Layout, Request
-from dea._formats.tables.outline import outline_numbers
+from dea._formats.tables.layout import Request, TableLayout
+from dea._formats.tables.links.outline import outline_numbers
 from dea._formats.tables.roles import (
     FIXED_ROLES,
     LISTS,
@@ -57,7 +58,7 @@ class Columns:
 
 
 class TaskHeaders(Headers):
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: TableLayout) -> None:
         self.layout, request = layout, layout.request
         super().__init__(*(request.chosen.get(role, [role])[0] for role in ("task", "duration")))
         self.request = request
@@ -107,7 +108,7 @@ def with_lists_joined(sheet: Sheet, chosen: Mapping[str, list[str]]) -> Sheet:
     return sheet
 
 
-def columns_of(sheet: Sheet, layout: Layout) -> Columns:
+def columns_of(sheet: Sheet, layout: TableLayout) -> Columns:
     """It leaves the roles in `layout`."""
     request = layout.request
     roles, named, ignored = _roles(sheet, request)
@@ -130,7 +131,7 @@ def columns_of(sheet: Sheet, layout: Layout) -> Columns:
     changes = any(name in request.changing for name in named.values())
     if request.capacity is None and request.budget is None and not changes:
         # A limit that was forgotten would give a plan that cannot be kept.
-        layout.unlimited = _wanting_limits(sheet, roles, free)
+        layout.unlimited = _wanting_limits(sheet, roles, free, request.terms)
         if headers := " or ".join(repr(sheet.header(column)) for column in layout.unlimited):
             raise sheet.header_error(f"say how much there is of {headers}, or what else it is")
     limited = {_named(sheet, name) for name in names_in(request.capacity, request.budget)}
@@ -256,16 +257,21 @@ def _columns(sheet: Sheet, headers: list[str], role: str) -> list[int]:
     return [*dict.fromkeys(found)]
 
 
-def _wanting_limits(sheet: Sheet, roles: dict[str, int], free: list[int]) -> list[int]:
+def _wanting_limits(
+    sheet: Sheet, roles: dict[str, int], free: list[int], terms: Collection[str]
+) -> list[int]:
     keys = [sheet.texts(roles[role]) for role in ("task", "job", "step") if role in roles]
-    numeric = []
-    for column in filter(sheet.has_numbers, free):
-        header = sheet.headers[column]
-        if _COSTS.fullmatch(key_of(header)) and len({*zip(*keys, strict=True)}) == len(sheet):
-            continue  # with no choice of modes, the cost is the same in every plan
-        if not DESCRIBING.fullmatch(key_of(header)) and not candidates("step", [header]):
-            numeric += [column] * (not {*sheet.texts(column)} <= {"", "0"})
-    return numeric
+
+    def wants_limit(column: int) -> bool:
+        header, texts = sheet.header(column), sheet.texts(column)
+        if DESCRIBING.fullmatch(key_of(header)) or candidates("step", [header]):
+            return False
+        if _COSTS.fullmatch(key_of(header)) or "label" in clues_in(header):
+            # Unless it differs among a task's modes, it is the same in every plan.
+            return len({*zip(*keys, texts, strict=True)}) > len({*zip(*keys, strict=True)})
+        return key_of(header) not in {*terms} & {*OF_TIME} and not {*texts} <= {"", "0"}
+
+    return [column for column in free if sheet.has_numbers(column) and wants_limit(column)]
 
 
 def as_number(text: str) -> float:

@@ -22,7 +22,7 @@ from dea._formats.cells.lists import (
 )
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.values import Cell, fold
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.rows import names_in_column
 from dea._formats.tables.sheet import Sheet
 
@@ -142,6 +142,10 @@ class Needs:
             what = "%s: %r is taken as one; put semicolons between several"
             log.warning(what, sheet.path, self.whole)
         self.spelt.report()
+        counted = [name for name in self.spelt.first.values() if re.match(r"\d\d? [^\W\d]", name)]
+        if counted := [name for name in counted if name not in (*sheet.means, *stated)]:
+            what = f"{counted[0]!r} is read as a name; for a count, write as in mason[3]"
+            doubt(sheet.where(what, None, column), confirming={"means": {n: n for n in counted}})
 
     def amounts(self, sheet: Sheet, convention: Convention) -> dict[str, dict[Cell, Amount]]:
         """For each thing, its amount in each distinct cell, once `sheet` has a choice a row."""

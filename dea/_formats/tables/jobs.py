@@ -11,7 +11,7 @@ import numpy as np
 
 from dea._base.arrays import Reals
 from dea._formats.cells.values import fold
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.roles import LINKS, candidates, key_of
 from dea._formats.tables.rows import Grouping, filled_down, filled_names, names_in_column, parted
 from dea._formats.tables.sheet import Sheet

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from dea._formats.cells.clues import clues_in
 from dea._formats.cells.values import Cell, fold
 from dea._formats.tables.exports.planners import holds_link_types, with_types_and_lags
 from dea._formats.tables.roles import candidates
@@ -83,7 +84,7 @@ def _with_details(other: Sheet, column: int, naming: Collection[int]) -> Sheet:
     rest = [c for c in other.columns if c != column and c not in naming]
     if column in naming:
         types = next((c for c in rest if holds_link_types(other, c)), None)
-        lags = next((c for c in candidates("lag", other.headers) if c in rest), None)
+        lags = next((c for c in rest if "lag" in clues_in(other.header(c))), None)
         return with_types_and_lags(other, column, types, lags)
     for shares in rest:
         if re.fullmatch(r"(?i)(% )?(assignment )?units|share|allocation", other.header(shares)):

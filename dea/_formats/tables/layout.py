@@ -34,7 +34,7 @@ class Request:
 
 
 @dataclass
-class Layout:
+class TableLayout:
     """The reader fills it in as it goes, so that a table can be judged even where it is refused."""
 
     request: Request

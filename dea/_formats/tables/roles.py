@@ -52,6 +52,7 @@ _ALIASES = {
     "id": "#, task id, activity id, job id, no, nr, number, task no, task number, task #,"
     " key, wbs, outline number, unique id, uid, row, index, job id raw",
     "quantity": "qty, pieces, pcs, units, order quantity, order qty, lot size, batch size",
+    "base quantity": "base qty",
     "outline": "outline level, wbs level, indent level",
     "parent": "",
     "active": "",
@@ -67,7 +68,7 @@ NAMES = {
 TIMES = ("duration", "setup", "release", "deadline", "due", "fixed", "begin", "end")
 LINKS = ("after", "before")
 # These may have several columns, whose lists add up.
-LISTS = (*LINKS, "needs")
+LISTS = (*LINKS, "needs", "machine")
 # A header gives these only where the table shows that it is meant so.
 DETAILS = tuple(NAMES)[tuple(NAMES).index("quantity") :]
 # Under these very headers, a column keeps its role even if it gets a limit too.
@@ -88,7 +89,7 @@ _NO_AMOUNTS = re.compile(
 )
 _PIECE = "unit|piece|pc|part|item|each|ea|stück|stk|st|pièce|pieza|pezzo|peça"
 _PER_PIECE = re.compile(
-    rf"(?i)(?:(?:/|(?<![^\W_])(?:per|pro|je|par|por))[ _]?(?:{_PIECE})s?\.?"
+    rf"(?i)(?:(?:/|(?<![^\W_])(?:per|pro|je|par|por))[ _]?([1-9]\d{{0,5}})? ?(?:{_PIECE})s?\.?"
     r"|(?<![^\W_])each)(?![^\W_])"
     r"|^(?:unit|piece)[ _]?(?=(?:run ?)?time|duration)"
 )
@@ -103,6 +104,11 @@ def for_one_piece(header: str) -> str | None:
     """Of "Run Time per Unit (min)", the header without the piece."""
     plain, count = _PER_PIECE.subn("", header[:200])
     return plain if count else None
+
+
+def pieces_in(header: str) -> int:
+    """For how many the time is, as in "Hours per 100 pcs"."""
+    return int(found[1] or 1) if (found := _PER_PIECE.search(header[:200])) else 1
 
 
 def candidates(role: str, headers: Sequence[str]) -> list[int]:
@@ -232,6 +238,8 @@ def _is_meant(sheet: Sheet, roles: dict[str, int], role: str, column: int) -> bo
     match role:
         case "quantity":
             return "duration" in roles and bool(for_one_piece(sheet.header(roles["duration"])))
+        case "base quantity":
+            return "quantity" in roles
         case "outline":
             return all(text[:1].isdecimal() for text in sheet.texts(column) if text)
         case "active":

@@ -16,8 +16,8 @@ from dea._formats.cells.lists import NOTHING
 from dea._formats.cells.numerals import times_exactly
 from dea._formats.cells.units import BARE, PERCENT
 from dea._formats.cells.values import quoted, shown
-from dea._formats.tables.exports.planners import constraint_dates, tighter
-from dea._formats.tables.roles import for_one_piece
+from dea._formats.tables.exports.planners import NO, YES, constraint_dates, tighter
+from dea._formats.tables.roles import for_one_piece, pieces_in
 from dea._formats.tables.rows import Grouping, filled_down
 from dea._formats.tables.timeline import Timeline, Times
 from dea._formats.tables.times import lengths_in, moments_in
@@ -28,13 +28,12 @@ from dea._problem.dates import MAY_BE_PAST, SECONDS
 
 MOMENTS = ("release", "deadline", "due", "fixed")
 _BY_TASK = (*MOMENTS, "weight", "progress")
-VALUED = ("duration", "setup", "begin", "end", "quantity", *_BY_TASK)
+VALUED = ("duration", "setup", "begin", "end", "quantity", "base quantity", *_BY_TASK)
 DATED = (*MOMENTS, "constraint", "constraint date")
 # MS Project writes NA, and in other languages NV, NC, ND or NOD.
 NO_DATE = (*NOTHING, "unknown", "na", "nv", "nc", "nd", "nod")
-STATES = dict.fromkeys(("done", "complete", "completed", "finished"), "100%") | {
-    "not started": "0%"
-}
+DONE = ("done", "complete", "completed", "finished", "erledigt", "terminé", "completado")
+STATES = dict.fromkeys((*DONE, *YES), "100%") | dict.fromkeys(("not started", *NO), "0%")
 
 log = logging.getLogger("dea")
 
@@ -68,12 +67,11 @@ class TaskValues:
         if "constraint" in roles:
             self._add_constraints()
 
-    def durations(self, tasks: Grouping) -> Reals:
-        """By row."""
-        if "duration" not in self.times:
-            return self._between_dates()
-        lengths = self.timeline.values(self.times["duration"])
-        return self._times_quantity(lengths, tasks) if "quantity" in self.roles else lengths
+    def durations(self) -> Reals:
+        """By row, as they are written."""
+        if "duration" in self.times:
+            return self.timeline.values(self.times["duration"])
+        return self._between_dates()
 
     def setups(self) -> Reals:
         """By row. NaN is none."""
@@ -123,7 +121,7 @@ class TaskValues:
             raise self.sheet.error(what, tasks.first_rows[task], self.roles["constraint"])
         return np.asarray(shortest)
 
-    def _times_quantity(self, lengths: Reals, tasks: Grouping) -> Reals:
+    def times_quantity(self, lengths: Reals, tasks: Grouping) -> Reals:
         """It may stand on the first row of a task or job alone."""
         values, column = self.values, self.roles["quantity"]
         owners = [*tasks.job_of_row] or [*map(str, tasks.of_row.tolist())]
@@ -133,6 +131,13 @@ class TaskValues:
             if unit.prefix or unit.factor != 1:
                 raise values.error(f"{quoted(cell)} is no plain count of pieces", cell, column)
         counts = values.spread(column, {cell: amount.number for cell, amount in amounts.items()})
+        counts /= pieces_in(self.sheet.header(self.roles.get("duration", column)))
+        if (column := self.roles.get("base quantity", -1)) >= 0:
+            if not (bases := values.numbers(column)).all():
+                raise self.sheet.error(
+                    "a base quantity must be above 0", int(bases.argmin()), column
+                )
+            counts /= bases
         # So that 3 × 0.1 is 0.3.
         return np.array([float(f"{length:.15g}") for length in (lengths * counts).tolist()])
 

@@ -20,10 +20,10 @@ from dea._formats.tables.exports.planners import tighter, with_types_and_lags, w
 from dea._formats.tables.holding import Needs, machines_by_row, one_choice_a_row
 from dea._formats.tables.jobs import job_columns, of_whole_jobs, steps_of
 from dea._formats.tables.joins import with_other_sheets
-from dea._formats.tables.layout import Layout
-from dea._formats.tables.linked_ids import link_columns, links_use_ids, with_linked_ids
-from dea._formats.tables.outline import outline_of
-from dea._formats.tables.precedence import Precedence
+from dea._formats.tables.layout import TableLayout
+from dea._formats.tables.links.ids import link_columns, links_use_ids, with_linked_ids
+from dea._formats.tables.links.outline import outline_of
+from dea._formats.tables.links.precedence import Precedence
 from dea._formats.tables.resources import Resources
 from dea._formats.tables.roles import key_of
 from dea._formats.tables.rows import tasks_of
@@ -44,7 +44,7 @@ class TaskTable:
     def __init__(
         self,
         sheet: Sheet,
-        layout: Layout,
+        layout: TableLayout,
         timeline: Timeline,
         calendar_units: Callable[[str], list[Unit]],
     ) -> None:
@@ -76,9 +76,11 @@ class TaskTable:
     def arguments(self) -> dict[str, Any]:
         """Those of `Problem`, but for the unit and the start."""
         sheet, roles, tasks = self.sheet, self.roles, self.tasks
-        durations = self.values.durations(tasks)
+        durations = self.values.durations()
         for role in filter(roles.__contains__, ("task", "job", "step")):
             refuse_totals(sheet, roles[role], durations, tasks.first_rows)
+        if "quantity" in roles:
+            durations = self.values.times_quantity(durations, tasks)
         texts = {
             role: self._grouped(sheet.texts(roles[role]))
             for role in roles.keys() & {"mode", "machine"}
@@ -127,9 +129,9 @@ class TaskTable:
             for column in links:
                 sheet = with_types_and_lags(sheet, column, roles.get("link type"), roles.get("lag"))
         sheet, self.linked_ids = with_linked_ids(sheet, roles, self.request.chosen)
-        for first, *others in filter(None, [[*self.linked_ids.values()]]):
-            roles["id"] = first
-            layout.uses |= dict.fromkeys(others, "id")
+        if ids := [*self.linked_ids.values()]:
+            roles["id"] = ids[0]
+            layout.uses |= dict.fromkeys(ids[1:], "id")
         layout.sheet = sheet = without_empty_rows(sheet, roles)
         self.outline = outline_of(sheet, roles)
         return sheet.only(self.outline.leaves) if self.outline else sheet
@@ -147,6 +149,8 @@ class TaskTable:
         if len(tasks.names) > MAX_TASKS:
             raise sheet.error(f"there are {len(tasks.names):,} tasks; the limit is {MAX_TASKS:,}")
         self.sheet, self.tasks = layout.grouped = sheet, tasks
+        if self.outline:
+            self.outline.find_tasks(tasks.of_row.tolist())
 
     def _spread_choices(self, limited: list[str]) -> None:
         """Give each machine or person of a choice a row."""
@@ -157,8 +161,6 @@ class TaskTable:
         if "needs" in roles:
             self.needs = Needs(self.sheet, roles["needs"], limited)
             self._spread(roles["needs"], self.needs.by_row)
-        if self.outline:
-            self.outline.find_tasks(self.layout.grouped[1].of_row.tolist())  # type: ignore[index]
 
     def _spread(self, column: int, choices: list[list[str]]) -> None:
         self.sheet, rows = one_choice_a_row(self.sheet, column, choices)
@@ -167,10 +169,12 @@ class TaskTable:
 
     def _with_summaries_dates(self, dates: dict[str, Reals]) -> dict[str, Reals]:
         """No task under a summary starts before it, so its fixed start is their release."""
-        for role, values in self.of_summaries.moments_by_row() if self.outline else ():
+        if self.outline is None:
+            return dates
+        for role, values in self.of_summaries.moments_by_row():
             role = "release" if role == "fixed" else role
             found = dates.setdefault(role, np.full(len(self.tasks.names), np.nan))
-            for tasks, value in zip(self.outline.under, values.tolist(), strict=True):  # type: ignore[union-attr]
+            for tasks, value in zip(self.outline.under, values.tolist(), strict=True):
                 found[tasks] = tighter(role, found[tasks], value)
         return dates
 

@@ -33,7 +33,7 @@ from dea._formats.cells.moments import (
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.units import BARE, unit_of
 from dea._formats.cells.values import Cell, quoted
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.exports.slurm import UNITS_OF_FIELDS, is_slurm
 from dea._formats.tables.roles import key_of
 from dea._formats.tables.timeline import Times

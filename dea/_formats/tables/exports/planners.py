@@ -9,23 +9,31 @@ from dea._base.arrays import Reals
 from dea._formats.cells.links import NO_TASK, link_type
 from dea._formats.cells.lists import NOTHING
 from dea._formats.cells.values import Cell, fold
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.sheet import Sheet
 
 NO = ("no", "false", "0", "n", "nein", "non", "nie", "nee", "nej", "não", "falsch", "faux")
 YES = ("yes", "true", "1", "y", "ja", "oui", "sí", "si", "sì", "sim", "tak", "wahr", "vrai")
+CANCELLED = ("cancelled", "canceled", "inactive", "won't do", "storniert", "annulé", "cancelado")
 # The date that each type of constraint sets, and whether that is one of the task's finish.
 _CONSTRAINTS = {
-    "start no earlier than|start on or after|snet": ("release", False),
-    "finish no earlier than|finish on or after|fnet": ("release", True),
-    "start no later than|start on or before|snlt": ("deadline", False),
-    "finish no later than|finish on or before|fnlt": ("deadline", True),
-    "must start on|mandatory start|start on|mso": ("fixed", False),
-    "must finish on|mandatory finish|finish on|mfo": ("fixed", True),
+    ("release", False): "start no earlier than|start on or after|snet|anfang nicht früher als"
+    "|début au plus tôt le|no comenzar antes del",
+    ("release", True): "finish no earlier than|finish on or after|fnet|ende nicht früher als"
+    "|fin au plus tôt le|no finalizar antes del",
+    ("deadline", False): "start no later than|start on or before|snlt|anfang nicht später als"
+    "|début au plus tard le|no comenzar después del",
+    ("deadline", True): "finish no later than|finish on or before|fnlt|ende nicht später als"
+    "|fin au plus tard le|no finalizar después del",
+    ("fixed", False): "must start on|mandatory start|start on|mso|muss anfangen am"
+    "|doit commencer le|debe comenzar el",
+    ("fixed", True): "must finish on|mandatory finish|finish on|mfo|muss enden am"
+    "|doit finir le|debe finalizar el",
 }
-CONSTRAINTS = {name: kind for names, kind in _CONSTRAINTS.items() for name in names.split("|")}
-_LATE = ("as late as possible", "alap")
-FREE = (*NOTHING, "na", "as soon as possible", "asap", *_LATE)
+CONSTRAINTS = {name: kind for kind, names in _CONSTRAINTS.items() for name in names.split("|")}
+_LATE = ("as late as possible", "alap", "so spät wie möglich", "le plus tard possible")
+_EARLY = ("as soon as possible", "asap", "so früh wie möglich", "dès que possible")
+FREE = (*NOTHING, "na", "lo antes posible", *_EARLY, *_LATE)
 
 
 def is_yes_or_no(sheet: Sheet, column: int) -> bool:
@@ -33,9 +41,11 @@ def is_yes_or_no(sheet: Sheet, column: int) -> bool:
 
 
 def inactive_rows(sheet: Sheet, column: int) -> list[int]:
-    if not is_yes_or_no(sheet, column):
-        raise sheet.error("its cells must say yes or no", None, column)
-    return [row for row, text in enumerate(sheet.texts(column)) if text.casefold() in NO]
+    off = NO if is_yes_or_no(sheet, column) else CANCELLED
+    rows = [row for row, text in enumerate(sheet.texts(column)) if text.casefold() in off]
+    if not rows and off is CANCELLED:
+        raise sheet.error("its cells must say yes or no, or that a task is cancelled", None, column)
+    return rows
 
 
 def without_empty_rows(sheet: Sheet, roles: Mapping[str, int]) -> Sheet:

@@ -4,7 +4,7 @@ import logging
 import re
 
 from dea._formats.cells.values import fold
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.roles import key_of
 from dea._formats.tables.sheet import Sheet
 
@@ -74,12 +74,15 @@ def settle_duration(sheet: Sheet, roles: dict[str, int]) -> None:
     limits = [keys.index(key) for key in ("timeleft", "timelimit", "timelimitraw") if key in keys]
     if limits and keys[column] == "time":
         roles["duration"] = limits[0]
+        if keys[limits[0]] != "timeleft" and re.search("[1-9]", "".join(sheet.texts(column))):
+            log.warning("%s: jobs that run are planned whole; TIME_LEFT has their rest", sheet.path)
         return
     choices = [{"columns": {"duration": sheet.header(c)}} for c in (*limits[:1], column)]
-    what = f"{sheet.header(column)!r} is the time that a job has used so far, and no length"
-    doubt(
-        sheet.where(what + "; add the time limit" * (not limits)), *choices, confirming=choices[-1]
-    )
+    what = sheet.where(f"{sheet.header(column)!r} is the time used so far, and no length")
+    if limits:
+        doubt(what, choices[0], confirming=choices[1])
+    else:
+        doubt(f"{what}; list the jobs with their time limit")
 
 
 def counted_per(sheet: Sheet, column: int) -> str:

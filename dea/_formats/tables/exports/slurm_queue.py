@@ -9,7 +9,7 @@ from functools import lru_cache
 from dea._base.validate import MAX_LINKS, MAX_TASKS
 from dea._formats.cells.lists import NOTHING
 from dea._formats.cells.values import Cell, fold
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.exports.slurm import count_columns
 from dea._formats.tables.layout import Request
 from dea._formats.tables.roles import candidates, key_of

@@ -49,7 +49,7 @@ def parse_delimited(path: Path, text: str, required: Headers) -> Sheet:
             sheet = sheet_of(_tightened(text, delimiter))
         except _Misquoted as error:
             raise ValueError(*error.args) from None
-    if any(space in text for space in {"  ", "\xa0", "\t"} - {delimiter}):
+    if any(space in text for space in {"  ", "\xa0", "\u3000", "\t"} - {delimiter}):
         sheet = replace(sheet, source=_Indented(text, title_rows, delimiter))
     # Semicolons come from places where a point may well group thousands.
     return replace(sheet, usual_decimal=None) if delimiter == ";" else sheet

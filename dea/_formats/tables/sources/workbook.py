@@ -94,10 +94,12 @@ class _Page(Source):
         with guarded(book.path), book.values[title]._get_source() as source:  # noqa: SLF001
             xml = source.read()
         self.merged = re.findall(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml)
+        grouped = re.findall(rb'row (?=[^<>]*\br="(\d{1,7})")[^<>]*outlineLevel="(\d)"', xml)
+        self.grouped = {int(line): SPACES_PER_INDENT * int(level) for line, level in grouped}
         self.places = self._places(xml)
 
     def indents(self, column: int) -> Mapping[int, int]:
-        return self._indents[column]
+        return self._indents[column] if any(self._indents[column].values()) else self.grouped
 
     def other(self, title: str, most_rows: int | None = None) -> Sheet | None:
         page = _Page(self.book, title)

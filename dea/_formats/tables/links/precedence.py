@@ -13,14 +13,16 @@ import numpy as np
 from dea._base.advice import Choice, pasted
 from dea._base.arrays import Reals
 from dea._base.validate import MAX_LINKS
+from dea._formats.cells.clues import clues_in
 from dea._formats.cells.durations import Span
 from dea._formats.cells.links import SEVERAL, Directory
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.units import PERCENT
 from dea._formats.cells.values import Cell
-from dea._formats.findings import doubt
-from dea._formats.tables.linked_ids import link_columns, mentioned
-from dea._formats.tables.outline import Outline, Stated, SummaryLinks
+from dea._formats.observations import doubt
+from dea._formats.tables.links.ids import link_columns, mentioned
+from dea._formats.tables.links.outline import Outline, Stated, SummaryLinks
+from dea._formats.tables.roles import LINKS
 from dea._formats.tables.rows import Grouping
 from dea._formats.tables.sheet import Sheet
 from dea._formats.tables.timeline import Timeline, Times
@@ -105,12 +107,19 @@ class Precedence:
         known = self.keys if self.count and not headed else names_only
         directory = Directory(known, Convention((), "."))
         cells = map(sheet.texts, (names, after, after + 1))
+        rows = []
         for row, (task, listed, spilt) in enumerate(zip(*cells, strict=True)):
             if spilt and spilt != task and (listed or not headed):
                 link = directory.link(spilt)
-                if link and (not headed or spilt.startswith(self.all_names[link.task])):
-                    what = f"the task {spilt!r} stands in the next cell; put the list in quotes"
-                    raise sheet.error(what, row, after)
+                rows += [row] * bool(
+                    link and (not headed or spilt.startswith(self.all_names[link.task]))
+                )
+        # Where most of that column names tasks, it is one of links, and gets a doubt.
+        texts, header = sheet.texts(after + 1), sheet.header(after + 1)
+        is_of_links = 2 * len(rows) >= len(texts) - texts.count("") or clues_in(header) & {*LINKS}
+        if rows and not (headed and is_of_links and "remark" not in clues_in(header)):
+            what = f"the task {texts[rows[0]]!r} stands in the next cell; put the list in quotes"
+            raise sheet.error(what, rows[0], after)
 
     def _report_unchained(self) -> None:
         """Where some step has no link to its job, the links may only add to the chains."""

@@ -24,7 +24,7 @@ class Suspicion:
 
 
 @dataclass
-class Findings:
+class Observations:
     is_trial: bool = False  # which reports nothing
     suspicions: list[Suspicion] = field(default_factory=list)
     cures: list[Suspicion] = field(default_factory=list)  # only for a refusal
@@ -35,23 +35,23 @@ class Findings:
     opened: dict[Any, Any] = field(default_factory=dict)  # tables, which trials share
 
 
-_FINDINGS: ContextVar[Findings | None] = ContextVar("findings", default=None)
+_CURRENT: ContextVar[Observations | None] = ContextVar("observations", default=None)
 
 
 @contextmanager
-def collecting(found: Findings) -> Iterator[None]:
-    with holding(_FINDINGS, found):
+def collecting(found: Observations) -> Iterator[None]:
+    with holding(_CURRENT, found):
         yield
 
 
-def findings() -> Findings:
-    return _FINDINGS.get() or Findings()
+def observations() -> Observations:
+    return _CURRENT.get() or Observations()
 
 
 def doubt(text: str, *choices: Choice, confirming: Choice | None = None) -> None:
     """Report a guess. `confirming` comes last, unless it is among the `choices`."""
     last = [confirming] if confirming and confirming not in choices else []
-    findings().suspicions.append(Suspicion(text, (*choices, *last), confirming))
+    observations().suspicions.append(Suspicion(text, (*choices, *last), confirming))
 
 
-log.addFilter(lambda _: not findings().is_trial)
+log.addFilter(lambda _: not observations().is_trial)

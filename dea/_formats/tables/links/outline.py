@@ -9,8 +9,8 @@ from itertools import product
 from typing import TypeAlias
 
 from dea._formats.cells.links import NO_TASK, SEVERAL
-from dea._formats.cells.values import fold
-from dea._formats.findings import doubt
+from dea._formats.cells.values import fold, trimmed
+from dea._formats.observations import doubt
 from dea._formats.tables.exports.planners import inactive_rows
 from dea._formats.tables.roles import key_of
 from dea._formats.tables.sheet import Sheet
@@ -164,8 +164,7 @@ def parents_in(sheet: Sheet, column: int) -> list[int]:
             raise sheet.error("the level is empty; fill it in", texts.index(""), column)
         return _by_levels([*map(int, texts)])
     if not any("." in text for text in texts) or not all(_NUMBER.fullmatch(t) for t in texts):
-        indents = sheet.source.indents(column)
-        return _by_levels([indents.get(line, 0) for line in sheet.lines])
+        return _by_levels(indents_in(sheet, column))
     numbers = _numbers(sheet, column)
     row_of = {number: row for row, number in reversed([*enumerate(numbers)]) if number}
 
@@ -175,6 +174,13 @@ def parents_in(sheet: Sheet, column: int) -> list[int]:
         return row_of.get(number, TOP)
 
     return [*map(parent, numbers)]
+
+
+def indents_in(sheet: Sheet, column: int) -> list[int]:
+    """By spaces, by dashes before the text, or as a workbook groups its rows."""
+    indents, texts = sheet.source.indents(column), sheet.texts(column)
+    marks = [len(text) - len(text.lstrip("-–>· ")) for text in texts]
+    return [indents.get(line, 0) + n for line, n in zip(sheet.lines, marks, strict=True)]
 
 
 def _numbers(sheet: Sheet, column: int) -> list[str]:
@@ -196,15 +202,16 @@ def _by_levels(levels: list[int]) -> list[int]:
 def _by_parent(sheet: Sheet, roles: Mapping[str, int]) -> list[int]:
     """A parent that has no row of its own only groups the tasks."""
     row_of: dict[str, int] = {}
-    for role in filter(roles.__contains__, ("id", "task")):
+    # A name or id as it is written beats one in another letter case.
+    for spelt, role in product((fold, trimmed), filter(roles.__contains__, ("id", "task"))):
         found: dict[str, int] = {}
-        for row, key in enumerate(map(fold, sheet.texts(roles[role]))):
+        for row, key in enumerate(map(spelt, sheet.texts(roles[role]))):
             found[key] = SEVERAL if key in found else row
         row_of |= found
     row_of.pop("", None)
     parents, strangers = [], []
     for row, text in enumerate(sheet.texts(roles["parent"])):
-        key = fold(text) if fold(text) in row_of else fold(text).removesuffix(".0")
+        key = text if text in row_of else fold(text).removesuffix(".0")
         if key in row_of and row_of[key] == SEVERAL:
             raise sheet.error(f"more than one row is named {text!r}", row, roles["parent"])
         strangers += [row] * (key not in row_of and key not in NO_TASK)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from dea._base.advice import option
 from dea._formats.cells.links import NO_TASK
-from dea._formats.findings import doubt
+from dea._formats.observations import doubt
 from dea._formats.tables.roles import LINKS, candidates, key_of
 from dea._formats.tables.sheet import Sheet
 
@@ -19,7 +19,7 @@ _LAG_OR_TYPE = re.compile(
     r"(?i:(?<=[\d ])(FS|SS|FF|SF)\b)( \d[^;|,\n]*)?|(?<=\d)[A-Z]{2}\b|[:-] ?(?=[FS]{2}\b)"
     r"|([+=]|(?<=[\dA-Z ])-(?=\d))[^;|,\n]*|\.0\b"
 )
-_BETWEEN_IDS = re.compile(r"[;|,\s\[\]{}'\"]+")
+_BETWEEN_IDS = re.compile(r"[;|,\s\[\]{}#'\"]+")
 EMPTY_ROWS = "empty rows"
 
 log = logging.getLogger("dea")

@@ -10,37 +10,48 @@ from unicodedata import normalize
 
 _STEMS = {
     "after": r"pred|depend|abhang|vorganger|prereq|vorauss|wait|blocked|inward|upstream|after"
-    r"|anteced|anterior|preced|poprzed|voorgang|parents|предшеств",
+    r"|anteced|anterior|preced|poprzed|voorgang|foreg|parents|предшеств|先行|前置|前工程",
     "before": r"succ|suces|nachfolg|follow(er|ed|ing)|outward|downstream|\bnext|suivant|nastep"
     r"|opvolg|^block(s|ing)|^before|children|последоват",
-    "parent": r"parent(?!s)|epic|ubergeord|padre|\bpai\b|summary|sammel|phase|belongs|part of",
+    "parent": r"parent(?!s)|epic|ubergeord|padre|\bpai\b|summary|sammel|phase|belongs|part of"
+    r"|\bmere\b|madre|haupt|nadrz",
     "machine": r"machin|maschin|maquin|macchin|maszyn|maskin|station|work ?(cent|ctr)|\bwc\b"
-    r"|arbeitspl|poste\b|puesto|centro|equipment|anlage|betriebsm|\bli(n|gn)i?[ea]\b|станок",
+    r"|arbeitspl|poste\b|puesto|centro|equipment|anlage|betriebsm|\bli(n|gn)i?[ea]\b|станок"
+    r"|cost c(en)?t|kostenst|設備|设备|機械",
     "needs": r"resour|ressour|recurs|risors|zasob|assign|\bwho\b|\bwer\b|person|worker|team|crew"
     r"|staff|operat(or|eur|ore)|mitarb|bearbeit|trade|gewerk|equip[eo]|employ|tool|werkz|ресурсы?",
     "family": r"famil|rustgrup",
     "quantity": r"q(ua)?n?ty|quantit|quantid|cantid|menge|anzahl|stuck(?!zeit)|\bstk|pieces|\bpcs"
-    r"|piezas|pezzi|units|(lot|batch) ?size|losgr|ilosc|aantal|antal|\bqte|volume|колич",
+    r"|piezas|pezzi|units|(lot|batch) ?size|losgr|ilosc|aantal|antal|\bqte|volume|колич|数量",
     "progress": r"progres|complet|done|fortschr|fertig|erledig|abgeschl|avanc|avanz|achev|realis"
     r"|conclu|postep|voortg|gereed|выполн",
     "release": r"releas|earliest|arriv|ready|availab|not before|fruhest|ankunft|freigab|verfugb"
-    r"|plus tot|dispon|llegada|submit|\bab\b",
+    r"|plus tot|dispon|llegada|submit|\bab\b|(parts?|material) (deliv|date)|einschrank|contrain",
     "begin": r"start|begin|anfang|debut|inici|inizio|comienzo|poczat|начал",
-    "end": r"finish|\bend|ende\b|\bfin[e]?\b|\bfim\b|koniec|\beind|оконч",
+    "end": r"finish|\bend|\bfin[e]?\b|\bfim\b|koniec|\beind|оконч",
     "deadline": r"deadline|latest|spatest|limit|frist|must|cut ?off|no later|plus tard|butoir",
     "due": r"\bdue|promis|deliver|\bship|needed|need by|required|target|liefer|fallig|termin"
     r"|echeance|livraison|entrega|venc|scaden|consegna|срок",
     "duration": r"\bdur|dauer|time|zeit|temps|tiempo|tempo|czas|tijd|duur|\btid\b|effort|aufwand"
-    r"|estim|\bwork\b|length|\btakt|cycle|длит|время",
+    r"|estim|\bwork\b|length|\btakt|cycle|varakt|длит|время|時間|时间|期間|工期|工数|日数|タイム",
     "total": r"total|gesamt|^duration|^dauer|^duree|^duracion",
     "weight": r"weight|gewicht|poids|peso|importan|penalt",
     "setup": r"set ?up|rust|changeover|reglage|prepar|attrezz",
     "outline": r"level|ebene|stufe|niveau|nivel|livello|poziom|indent|depth|gliederung|уровень",
     "job": r"job|order|auftrag|commande|ordre|orde[nm]|pedido|ordine|commessa|zlecen|^of$|заказ"
     r"|^(part|lot)( n| id|$)",
-    "step": r"step|seq|^op|vorgang$|arbeitsgang|\bavo\b|schritt|folge|etap|paso|fase|^pos|операц",
+    "step": r"step|seq|^op|vorgang$|arbeitsgang|\bavo\b|schritt|folge|etap"
+    r"|paso|fase|^pos(ition)?$|операц"
+    r"|工程|工序",
     "task": r"task|nam[en]|\bnom|naam|nazwa|aufgabe|vorgang$|tache|tarea|taref|activi|attivi"
     r"|summary|tit[lr]|bezeich|libelle|задач",
+    "lag": r"\blag|delay|offset|wait|warte|abstand|decalage|retard|desfase",
+    "base": r"\bbas(e|is)",
+    "remaining": r"remain|verbleib|restant|\brest",
+    "alternative": r"\balt|ausweich|backup|second",
+    "unrelated": r"\((relates|duplicate|cloners)",
+    "label": r"(\bref|\bno|\bnr|number|nummer|numero|code|\bid)$|\bzip|\bplz|postal|phone|revis"
+    r"|version|prio|vote|watcher|story point|price|preis|prix|precio|prezzo|importo|invoice|custom",
     "mode": r"\bmod(e|us|o)\b|variant|option|alternat",
     "active": r"\bactiv[eoa]$|aktiv$|\bactif|attiv[oa]$|enabled",
     "amount": r"core|kern|cpu|gpu|mem|\bv?ram\b|node|thread|disk|power|watt|leistung|energ|load"
@@ -56,8 +67,9 @@ _STEMS = {
     r"|werkstoff|produ[ck]t|arti[ck]|item|\bpart\b|\bsku|drawing|model|\bsize|\buom|^unit$|einheit"
     r"|curren|pri[czx]|preis|precio|prezzo|\brate|value|\bwert|revenue|margin|discount|\btax|\bvat"
     r"|invoice|\bref|\bno\b|\bnr\b|number|nummer|numero|code|\bid\b|year|month|\bweek\b|created"
-    r"|updated|modified|resolved|erstellt|ordered|order date|bestell|baseline|actual|remaining"
-    r"|spent|slack|float|puffer|marge|variance|^work$|\buser|\burl|mode\b|depart|abteil",
+    r"|updated|modified|resolved|erstellt|ordered|order date|bestell|baseline|actual"
+    r"|spent|slack|float|puffer|marge|variance|^work$|\buser|\burl|mode\b|depart|abteil"
+    r"|fa[ck]tur|rechnung|\bpais|\bpays|probab|remise|rabatt|sales|verk[oa]u?[pf]|surface|\bsha\b",
 }
 _PATTERNS = {role: re.compile(stems) for role, stems in _STEMS.items()}
 
