@@ -25,6 +25,7 @@ class Kernels:
     Batch: type[Batch]
     BlendingVariation: type[BlendingVariation]
     BulkDecoder: type[BulkDecoder]
+    ListReader: type[ListReader]
     CloneFinder: type[CloneFinder]
     Dispatcher: type[Dispatcher]
     Engine: type[Engine]
@@ -93,6 +94,7 @@ class Meter:
     used: int
     limit: int
     work: int
+    work_limit: int
     turn_limit: int
     halted: bool
     solved: bool
@@ -124,6 +126,11 @@ class Members:
     size: int
     trials_win_ties: bool
     spacing: float
+    fitness: ArrayLike
+    def ranking(self) -> Integers: ...
+    def write_ranked(
+        self, mode_of: Integers, order: Integers, mode: Integers, fitness: Reals
+    ) -> None: ...
     def members(self) -> tuple[Genes, Reals, Reals]: ...
     def restore(self, lists: Genes, late_starts: Reals, fitness: Reals) -> None: ...
     def shrink(self, size: int) -> None: ...
@@ -251,6 +258,11 @@ class SerialDecoder(BatchDecoder):
         with_grid: bool = ...,
         by_pairs: bool = ...,
     ) -> None: ...
+
+@type_check_only
+class ListReader:
+    def __init__(self, model: Model, row_table: Genes) -> None: ...
+    def lists(self, order: object, mode: object) -> Genes | None: ...
 
 @type_check_only
 class BulkDecoder:
@@ -443,6 +455,7 @@ class Engine:
     clones: int
     best_fitness: float
     recent_best: float
+    has_offers: bool
     best_list: ArrayLike
     best_start: ArrayLike
     def __init__(
@@ -458,3 +471,4 @@ class Engine:
     def restart(self) -> None: ...
     def adopt(self, rows: Genes, recorded: bool = ..., rival: int = ...) -> float: ...
     def evolve(self, declone_every: int, until: int, generations: int = ...) -> None: ...
+    def evolve_once(self, trials: Genes | None, declone_every: int, replaced: int) -> None: ...

@@ -26,7 +26,7 @@ from importlib import import_module
 # The modules that use no vectors, and what Python takes from each.
 COMPILED_ONCE = {
     "common.batch": "Batch",
-    "common.by_task": "BulkDecoder ObjectiveDecoder",
+    "common.by_task": "BulkDecoder ListReader ObjectiveDecoder",
     "common.interfaces": "WeightedDecoder",
     "common.meter": "Meter",
     "common.random": "Random",

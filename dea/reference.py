@@ -28,7 +28,7 @@ from dea._policy.plan import Statistics
 from dea._problem.problem import Problem, spec_of
 from dea._search.history import merged_history
 from dea._search.outcome import Outcome
-from dea._search.result import Result
+from dea._search.result import Result, origin_of
 
 __all__ = ["solve"]
 
@@ -185,7 +185,7 @@ def _select(pool: list[_Individual], size: int) -> list[_Individual]:
 
 
 def _evolve(
-    operators: _Operators, limits: Limits, deadline: float
+    operators: _Operators, limits: Limits, began: float
 ) -> tuple[_Individual, list[tuple[float, ...]]]:
     config, tasks = operators.config, len(operators.tasks)
     policy = PaperPolicy(sizes_of(config), config.declone_every)
@@ -215,11 +215,13 @@ def _evolve(
                 replaced += len(clones)
                 decloned_at = used = used + len(clones)
 
-        done = used >= budget or time.perf_counter() >= deadline
+        seconds = time.perf_counter() - began
+        done = used >= budget or seconds >= (limits.time_limit or math.inf)
         if done or generation % spacing == 0:
             scores = [member.fitness for member in population if member.fitness < INVALID]
             mean = sum(scores) / len(scores) if scores else math.inf
-            history.append((used, min(scores, default=math.inf), mean, len(population), replaced))
+            best = min(scores, default=math.inf)
+            history.append((used, best, mean, len(population), replaced, seconds))
         if done:
             return min(population, key=_fitness), history
         if len(history) == _HISTORY_ROWS:
@@ -262,12 +264,14 @@ def solve(
     else:
         model = model_of(spec)
         operators, bound = _Operators(model, config, Random(seed).random), lower_bound(model)
-    best, history = _evolve(operators, limits, began + (limits.time_limit or math.inf))
+    best, history = _evolve(operators, limits, began)
     rows = (model.first[:-1] + best.modes)[best.order]
     return Result(
         **Outcome(problem, model, bound).of_list(rows, np.array(best.starts)),
         evaluations=int(history[-1][0]),
         seed=seed,
+        stopped_by="evaluations" if history[-1][0] == limits.max_evaluations else "time",
+        _origin=origin_of(config),
         history=merged_history([np.array(history)]),
         seconds=time.perf_counter() - began,
     )

@@ -12,7 +12,7 @@ from dea._base.advice import holding
 from dea._base.validate import MAX_FILE_BYTES
 
 # The newest version of each format. A reader must go on opening every older one.
-VERSIONS = {"problem": 4, "result": 4, "checkpoint": 4, "policy": 1, "study": 2}
+VERSIONS = {"problem": 4, "result": 4, "checkpoint": 4, "policy": 1, "study": 3}
 
 _PIPES: ContextVar[dict[Path, bytes] | None] = ContextVar("pipes", default=None)
 

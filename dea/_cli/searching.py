@@ -6,12 +6,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from dea._base.cores import ALL_CORES, checked_workers
 from dea._base.progress import Progress
 from dea._cli.terminal import complain, formula, message_of, percent
 from dea._formats.flags import objective_by
 from dea._formats.stored.checkpoint import load_checkpoint, save_checkpoint, saved_objective
 from dea._policy.config import Config
-from dea._policy.limits import available_cores
 from dea._problem.problem import Problem
 from dea._search.proving import Proof
 from dea._search.result import Result
@@ -78,7 +78,7 @@ def config_by(options: argparse.Namespace) -> Config:
 
 
 def _workers(options: argparse.Namespace) -> int:
-    return available_cores() if options.workers is None else int(options.workers)
+    return checked_workers(ALL_CORES if options.workers is None else options.workers)
 
 
 def _open(options: argparse.Namespace, problem: Problem) -> Search:

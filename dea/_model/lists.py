@@ -33,10 +33,16 @@ def machines_of_rows(model: Model, rows: Genes) -> Integers | None:
 
 
 def to_lists(
-    model: Model, order: Integers, mode: Integers, machine: Integers | None = None
+    model: Model,
+    order: Integers,
+    mode: Integers,
+    machine: Integers | None = None,
+    table: Genes | None = None,
 ) -> Genes:
-    """Lists for valid orders and modes. A dropped mode gives way to one that does as well."""
-    table, wanted = row_table(model), model.source.first[:-1] + mode
+    """Lists for valid orders and modes. `table` is a `row_table` to use again."""
+    table = row_table(model) if table is None else table
+    wanted = model.source.first[:-1] + mode
+    # A dropped mode gives way to one that does as well.
     for dropped in set(wanted[table[wanted] == DROPPED].tolist()):
         table[dropped] = _stand_in(model, dropped)
     return np.take_along_axis(on_machines(model, table[wanted], machine), order, axis=1)

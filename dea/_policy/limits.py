@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from dea._base.validate import MAX_EVALUATIONS, MAX_GENES, real, whole
 
 if TYPE_CHECKING:
-    from numpy.random import Generator
+    from numpy.random import Generator, SeedSequence
 
-Seed: TypeAlias = "int | Generator | None"
+Seed: TypeAlias = "int | Generator | SeedSequence | None"
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,9 @@ def checked_seed(seed: object) -> int:
     # A Generator is known by its attribute, since importing numpy.random is slow.
     if hasattr(seed, "bit_generator"):
         return int(cast("Generator", seed).integers(2**53))
+    if hasattr(seed, "spawn_key"):
+        high, low = cast("SeedSequence", seed).generate_state(2).tolist()
+        return int(high << 21 | low >> 11)  # 53 bits, which any reader of JSON keeps
     return whole("seed", seed, 0)
 
 
@@ -70,10 +73,3 @@ def check_memory(size: int, tasks: int) -> None:
         raise ValueError(
             f"a population of {size:,} × {tasks:,} tasks is over the limit of {MAX_GENES:,}"
         )
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

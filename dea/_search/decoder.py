@@ -160,3 +160,12 @@ class Decoder:
         ranked = np.sort(orders, axis=1)
         row, place = np.argwhere(ranked[:, 1:] == ranked[:, :-1])[0]
         return f"order[{row}] lists task {ranked[row, place]} more than once"
+
+
+def checked_lists(
+    decoder: Decoder, order: ArrayLike, mode: ArrayLike
+) -> tuple[Integers, Integers, Integers | None]:
+    """As whole arrays of one shape, and the machines where the decoder chooses them."""
+    decoded = decoder(order, mode)
+    orders = np.broadcast_to(np.asarray(order, np.int64), decoded.mode.shape)
+    return orders, decoded.mode, decoded._machine  # noqa: SLF001

@@ -3,11 +3,12 @@
 import logging
 import math
 import weakref
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
-from dea._base.arrays import Genes, Reals
+from dea._base.arrays import Genes, Integers, Reals
 from dea._base.validate import MAX_EVALUATIONS, instance_of
 from dea._model.budgets import INVALID
 from dea._parts.accounts import Books, Turn
@@ -67,7 +68,41 @@ class Island:
             self.pricing = prepared.pricing(work * self.adaptive.expected_evaluations(limits, 0, 0))
         self.size = self.declone_every = self.replan_at = self.retune_at = self.turn_ends_at = 0
         self.part_name, self.logged = "the given plan", math.inf
+        self.offers: deque[Genes] = deque()  # lists, which any thread may add to
         self.aim(MAX_EVALUATIONS, MAX_EVALUATIONS)
+
+    def offer(self, lists: Genes) -> None:
+        self.offers.extend(lists)
+        self.engine.has_offers = True
+
+    def _take_offers(self) -> None:
+        """Only between generations, since they use the engine's batch."""
+        self.engine.has_offers = False
+        while self.offers and self.meter.claim(self.engine.decoder.work):
+            self.engine.adopt(self.offers.popleft())
+            self.meter.raise_held_error()
+
+    def step_with(self, trials: Genes | None, leaving: Integers | None) -> None:
+        """One generation, with the user's trials or the members that their rule replaces."""
+        engine, books = self.engine, self.books
+        if books.turn and books.turn.name != self.lineup.name:
+            books.close_turn()
+        if books.turn is None:
+            self.part_name = books.open_turn(self.lineup.name).name
+        if leaving is not None:
+            # So they are the first to go.
+            np.asarray(engine.population.fitness)[leaving] = math.inf
+        self._take_offers()
+        if self.meter.used >= self.replan_at:
+            self._replan()
+        elif self.meter.used >= self.retune_at:
+            self._retune(self.statistics())
+        if engine.population.size != self.size:
+            engine.resize(self.size)
+        if leaving is None:
+            engine.evolve_once(trials, self.declone_every, 0)
+        else:
+            engine.evolve_once(trials, 0, len(leaving))
 
     def adopt(self, lists: Genes) -> None:
         for rows in lists:
@@ -91,7 +126,9 @@ class Island:
         """Search until the aim is reached, or the meter is spent or asks for a pause."""
         meter = self.meter
         while not self.arrived():
-            if self.awaits_parts:
+            if self.offers or self.engine.has_offers:
+                self._take_offers()
+            elif self.awaits_parts:
                 self.enter_parts()
             elif (turn := self.books.turn) is not None:
                 self._go_on_with(turn)
@@ -251,12 +288,12 @@ class Island:
             names[at : at + 1] = filter(None, [*helpers, leader.name] * self.lineup.is_led)
         return [*self.prepared.decoder_names(self.config), *names]
 
-    def history(self) -> Reals:
+    def history(self, seconds: float) -> Reals:
         """The recorded rows, ending in one for the present."""
         engine, used = self.engine, self.meter.used
         rows = np.asarray(engine.recorder.rows)[: engine.recorder.count]
         population = engine.population
-        now = used, engine.best_score(), population.mean(), population.size, engine.clones
+        now = used, engine.best_score(), population.mean(), population.size, engine.clones, seconds
         rows = np.concatenate((rows, [now]))
         # Of rows at one count of evaluations, the last stands.
         return rows.take([*(rows[:-1, 0] < rows[1:, 0]).nonzero()[0].tolist(), -1], axis=0)

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from dea._base.arrays import Integers, Reals, read_only
 from dea._base.public import public
-from dea._model.budgets import INVALID
-from dea._model.lists import from_lists
 from dea._model.model import Model
 from dea._search.island import Island
 
@@ -40,15 +38,17 @@ def population_of(model: Model | None, islands: list[Island]) -> Population:
     if model is None:
         nothing = np.zeros((0, 0), np.int64)
         return Population(nothing, nothing, np.zeros(0), np.zeros(0, np.int64))
-    members = [island.engine.population.members() for island in islands]
-    lists = np.vstack(
-        [np.empty((0, model.tasks), np.int32), *(of_island[0] for of_island in members)]
-    )
-    fitness = np.hstack([[], *(of_island[2] for of_island in members)])
-    island = np.array(
-        [index for index, of_island in enumerate(members) for _ in of_island[2]], np.int64
-    )
-    ranks = fitness.argsort(kind="stable")
-    fitness[fitness >= INVALID] = np.inf
-    columns: tuple[NDArray[Any], ...] = *from_lists(model, lists), fitness, island
-    return Population(*(read_only(column[ranks]) for column in columns))
+    sizes = [island.engine.population.size for island in islands]
+    # One block, since two large ones would get fresh pages in every call.
+    order, mode = np.empty((2, sum(sizes), model.tasks), np.int64)
+    fitness, first = np.empty(sum(sizes)), 0
+    for island, size in zip(islands, sizes, strict=True):
+        own = slice(first, first := first + size)
+        island.engine.population.write_ranked(
+            model.source_mode, order[own], mode[own], fitness[own]
+        )
+    columns: list[NDArray[Any]] = [order, mode, fitness, np.arange(len(sizes)).repeat(sizes)]
+    if len(islands) > 1:
+        ranks = fitness.argsort(kind="stable")
+        columns = [column[ranks] for column in columns]
+    return Population(*map(read_only, columns))

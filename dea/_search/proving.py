@@ -17,7 +17,7 @@ from dea._problem.check import InvalidSchedule, check
 from dea._problem.problem import spec_of
 from dea._problem.schedule import complete
 from dea._proof.whole import NoModel, WholeProblem
-from dea._search.result import Result
+from dea._search.result import Ending, Result
 from dea._search.search import Callback, Search, outcome_of, team_of
 from dea._search.warm_start import WarmStart
 
@@ -56,6 +56,7 @@ class Proof:
         # CP-SAT's schedule as fields of a result, once it is better than the search's.
         self.found: dict[str, Any] = {}
         self.taken: object = None
+        self.ending: Ending | None = None
         with self.team.clock:
             require_cpsat()
             self.whole = self._whole()
@@ -82,15 +83,14 @@ class Proof:
         return min(self.team.clock() / self.time_limit, 1)
 
     def run(self, *, callback: Callback | None = None) -> None:
-        stopped = False
-
         def watch(_: object = None) -> bool:
-            nonlocal stopped
-            return (stopped := bool(callback and callback(self.result())))
+            if stops := bool(callback and callback(self.result())):
+                self.ending = "callback"
+            return stops
 
         self.search.run(callback=callback and watch)
         best = self.search.result()
-        if self.whole is None or stopped or best.status == "optimal":
+        if self.whole is None or self.ending or best.status == "optimal":
             return
         from dea._proof.formulation import Formulation
         from dea._proof.solver import Solver
@@ -102,8 +102,16 @@ class Proof:
                 log.debug("CP-SAT sets out from %s", _value_of(best))
                 self.solver = Solver(formulation, best.seed, self.workers)
                 self.solver.run(seconds, callback and watch)
+        self.ending = self.ending or ("time" if self.time_limit < math.inf else best.stopped_by)
 
     def result(self) -> Result:
+        best = self._result()
+        if self.whole is None:
+            return best
+        is_proved = best.status in ("optimal", "infeasible")
+        return replace(best, stopped_by="proof" if is_proved else self.ending)
+
+    def _result(self) -> Result:
         solver, whole = self.solver, self.whole
         try:
             if solver is not None and whole is not None:

@@ -4,15 +4,24 @@ from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, Literal, TypedDict
 
+import dea
 from dea._base.documents import stamp
 from dea._base.public import public
+from dea._policy.config import Config
+from dea._policy.plain import config_to_dict
 from dea._problem.problem import Problem, spec_of, version_for
 from dea._problem.schedule import Schedule, to_rows
 from dea._problem.to_frame import frame_of
 from dea._search.history import History
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Ending = Literal["proof", "time", "evaluations", "work", "callback", "interrupt"]
 Finder = Literal["dea", "CP-SAT"]
+ORIGIN = "config", "dea_version"
+
+
+def origin_of(config: Config) -> dict[str, Any]:
+    return dict(zip(ORIGIN, (config_to_dict(config), dea.__version__), strict=True))
 
 
 class Effort(TypedDict):
@@ -46,6 +55,9 @@ class Result:
         over_budget: Without a schedule, the names of the budgets at fault.
         late: Without a schedule, the tasks that miss a deadline or find no room in the calendar.
         cause: Why there is no schedule, in words.
+        stopped_by: What ended the search: "proof" that it is optimal or infeasible, "time",
+            "evaluations", "work" if it stopped by itself, "callback" or "interrupt".
+            None while it goes on, and in results of older releases.
     """
 
     status: Status
@@ -64,6 +76,9 @@ class Result:
     over_budget: tuple[str, ...] = ()
     late: tuple[str, ...] = ()
     cause: str | None = field(default=None, compare=False)
+    stopped_by: Ending | None = field(default=None, compare=False)
+    # The `Config` in plain types, which pickle whatever its policy, and dea's version.
+    _origin: dict[str, Any] | None = field(default=None, compare=False, repr=False)
     schedule: Schedule | None = field(repr=False)
     history: History = field(repr=False)
     problem: Problem = field(repr=False, compare=False)
@@ -113,6 +128,8 @@ class Result:
             "seconds": self.seconds,
             "seed": self.seed,
             "islands": self.islands,
+            "stopped_by": self.stopped_by,
+            **(self._origin or dict.fromkeys(ORIGIN)),
             "parts": list(self.parts),
             "effort": [dict(effort) for effort in self.effort],
             "found_by": self.found_by,
@@ -123,3 +140,9 @@ class Result:
             **({} if self.problem.now is None else {"moved": list(self.moved)}),
             "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
         }
+
+
+class ExecutorLost(RuntimeError):
+    """`result` holds the best so far."""
+
+    result: Result | None = None

@@ -1,19 +1,20 @@
 """A search that its caller advances, inspects and saves."""
 
+import dataclasses
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from dea._base.cores import checked_workers
 from dea._base.public import public
 from dea._base.validate import (
     MAX_EVALUATIONS,
-    MAX_ISLANDS,
     MIN_POPULATION,
     function,
     instance_of,
@@ -22,24 +23,31 @@ from dea._base.validate import (
 )
 from dea._model.budgets import INVALID
 from dea._model.causes import TOO_SOON, proof_advice
-from dea._parts.objective import Objective, PreparedFunction, scores_by
-from dea._parts.prepare import prepared_for, waste_remover_of
+from dea._parts.objective import Objective, scores_by
+from dea._parts.prepare import waste_remover_of
 from dea._parts.replanning import RESTORING, RESTORING_SHARE, baseline_lists, restored
 from dea._parts.waste import REMOVING_WASTE, Placement
-from dea._policy.config import Config, adds_to_paper, sizes_of
+from dea._policy.config import Config, sizes_of
 from dea._policy.limits import Limits, Seed, check_memory, checked_limits, checked_seed
 from dea._policy.paper import PAPER_BUDGET
 from dea._problem.clocks.clock import Length, Moment
-from dea._problem.goal import MAKESPAN, Terms, goal_of, idle_terms, terms_of
+from dea._problem.goal import Terms, goal_of, idle_terms, terms_of
 from dea._problem.problem import Problem, planned_again, spec_of
+from dea._problem.schedule import Schedule
 from dea._search.history import History, merged_history
 from dea._search.island import Island
+from dea._search.offers import Offers
+from dea._search.operators import TrialReader, members_marked
 from dea._search.outcome import Outcome, of_no_tasks
 from dea._search.population import Population, population_of
-from dea._search.result import Effort, Result
+from dea._search.recipe import Recipe
+from dea._search.result import Effort, Ending, Result, Status, origin_of
 from dea._search.snapshot import capture, restore
 from dea._search.team import Stopwatch, Team
 from dea._search.warm_start import Initial, OldPlan, WarmStart, warm_start
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 Callback: TypeAlias = Callable[[Result], object]
 
@@ -53,7 +61,7 @@ class Search:
     """The search of `solve`, in steps. It takes the same arguments, but for the callback.
 
     It pickles, and goes on from a pickle as if it had not stopped. Time counts
-    only inside its own calls. Use one search from one thread at a time.
+    only inside its own calls. Use one search from one thread at a time, but for `offer`.
     """
 
     def __init__(
@@ -78,7 +86,7 @@ class Search:
             instance_of("config", config, Config)
             problem = planned_again(problem, keep, now, freeze)
             objective = _checked_objective(problem, objective)
-            workers = whole("workers", workers, 1, MAX_ISLANDS)
+            workers = checked_workers(workers)
             limits = checked_limits(max_evaluations, time_limit)
             given = warm_start(problem, initial, objective)
             islands = config.islands or workers
@@ -108,34 +116,25 @@ class Search:
         objective: Terms | Objective | None,
     ) -> None:
         self._problem, self._seed, self._limits, self._workers = problem, seed, limits, workers
-        self._given, self._objective = given, objective
+        self._given, self._objective, self._offers = given, objective, Offers()
         for _, size in sizes_of(config) or ((0, MIN_POPULATION),):
             check_memory(size * islands, len(problem.names))
-        goal = MAKESPAN if callable(objective) else goal_of(spec_of(problem), objective)
-        reduced = adds_to_paper(config) and not callable(objective)
-        self._goal = goal
+        self._recipe = recipe = Recipe(problem, config, objective, seed, limits.time_limit)
+        self._goal = goal = recipe.goal
         self._best: tuple[object, dict[str, Any]] = None, {}
+        self._origin = origin_of(config)
+        self._executor: Executor | None = None
+        self._cut_short_by: Ending | None = None
         if not problem.names:
             self._obstacle = None
             self._team = Team([], config, workers, limits.time_limit, self._clock)
             return
-        self._prepared = prepared_for(
-            problem,
-            goal,
-            reduced=reduced,
-            is_plain=not adds_to_paper(config),
-            time_limit=limits.time_limit,
-        )
-        if callable(objective):
-            self._prepared = PreparedFunction(self._prepared, objective)
+        self._prepared = recipe.prepared
         self._obstacle = self._prepared.obstacle(spec_of(problem))
         if config.preset == "paper":
             limits = limits.or_budget(PAPER_BUDGET)
         shares = limits.less(given.evaluations if given else 0).shared_by(islands)
-        members = [
-            Island(spec_of(problem), self._prepared, config, share, seed, index)
-            for index, share in enumerate(shares)
-        ]
+        members = [recipe.island(share, index) for index, share in enumerate(shares)]
         self._team = Team(members, config, workers, limits.time_limit, self._clock)
         if self._restores and self._obstacle is None:
             waste_remover_of(problem, goal)  # now, so that its time comes out of the search's
@@ -163,12 +162,57 @@ class Search:
             self._prepared.model if self._problem.names else None, self._team.islands
         )
 
-    def step(self) -> None:
+    def step(
+        self,
+        *,
+        trials: tuple[ArrayLike, ArrayLike] | None = None,
+        replace: ArrayLike | None = None,
+    ) -> None:
         """Run one generation on each island. The first also makes the first population.
 
         Where that would take more than about 0.05 s, further steps go on with it.
+        With either argument it is one whole generation, of a search with one island.
+
+        Args:
+            trials: `(order, mode)`, any number of lists as `Decoder` takes them. They stand in
+                for mutation and crossover.
+            replace: A truth value for each member of `population`. Those members give way to
+                random ones, in the place of the clone test.
         """
-        self._advance(MAX_EVALUATIONS, 1, math.inf, None, asked=True)
+        if trials is None and replace is None:
+            self._advance(MAX_EVALUATIONS, 1, math.inf, None, asked=True)
+            return
+        team = self._team
+        if len(team.islands) > 1:
+            raise ValueError(f"trials and replace need one island, not {len(team.islands)}")
+        if not team.islands or self._obstacle is not None:
+            return
+        with self._clock:
+            lists = None if trials is None else self._trial_reader.lists(trials)
+            leaving = None if replace is None else members_marked(team, replace)
+            team.end_generation()
+            team.rest(open_ended=self._limits.unset)
+            self._cut_short_by = None
+            if not team.islands[0].meter.has_ended():
+                team.islands[0].step_with(lists, leaving)
+
+    @cached_property
+    def _trial_reader(self) -> TrialReader:
+        return TrialReader(self._problem, self._prepared)
+
+    def offer(self, schedule: Schedule | Result) -> None:
+        """Hand the search a schedule, also from a callback or another thread.
+
+        It is checked at once, counts as the best if it is, and joins each island at its next
+        generation.
+        """
+        if (offer := warm_start(self._problem, [schedule], self._objective, "offered")) is None:
+            return
+        self._offers.add(offer)
+        if self._team.islands and self._obstacle is None:
+            lists = offer.lists(self._prepared.model)
+            for island in self._team.islands:
+                island.offer(lists)
 
     def run(
         self,
@@ -183,11 +227,17 @@ class Search:
         goes on past the point at which it would stop by itself.
         """
         function("callback", callback)
+
+        def watch() -> bool:
+            if stops := bool(callback and callback(self.result())):
+                self._cut_short_by = "callback"
+            return stops
+
         self._advance(
             MAX_EVALUATIONS if evaluations is None else whole("evaluations", evaluations, 1),
             MAX_EVALUATIONS,
             math.inf if seconds is None else real("seconds", seconds, positive=True),
-            None if callback is None else lambda: callback(self.result()),
+            None if callback is None else watch,
             asked=(evaluations, seconds) != (None, None),
         )
 
@@ -202,15 +252,23 @@ class Search:
     ) -> None:
         if self._obstacle is not None:
             return
-        with self._clock:
-            for island in self._team.islands:
-                island.aim(-(-evaluations // len(self._team.islands)), generations)
-            self._team.advance(seconds, watcher, asked and self._limits.unset, generations == 1)
+        team, self._cut_short_by = self._team, None
+        try:
+            with self._clock:
+                for island in team.islands:
+                    island.aim(-(-evaluations // len(team.islands)), generations)
+                if self._executor is None:
+                    team.advance(seconds, watcher, asked and self._limits.unset, generations == 1)
+                else:
+                    _remote_rounds(team, self._recipe, self._executor, watcher)
+        except KeyboardInterrupt:
+            self._cut_short_by = "interrupt"
+            raise
 
     def result(self) -> Result:
         """The best so far. Before any evaluation, the status is "unknown"."""
         islands = [island for island in self._team.islands if island.meter.used]
-        before = self._given.evaluations if self._given else 0
+        before = sum(one.evaluations for one in (self._given, self._offers.best) if one)
         with self._clock:
             found, history = self._found(), self._history(islands)
         return Result(
@@ -221,26 +279,41 @@ class Search:
             parts=tuple({name: None for island in islands for name in island.parts_run()}),
             effort=_effort_of(islands),
             history=history,
+            stopped_by=self._stopped_by(found["status"]),
+            _origin=self._origin,
             seconds=self._clock(),
         )
+
+    def _stopped_by(self, status: Status) -> Ending | None:
+        team = self._team
+        if not team.islands or self._obstacle is not None:
+            return "proof"
+        if team.is_in_a_generation:
+            return self._cut_short_by
+        ending = team.limit_reached() or self._cut_short_by
+        # The paper's algorithm knows no bound, and so goes on.
+        has_proof = status == "optimal" and ending and team.config.preset != "paper"
+        return "proof" if team.solved() or has_proof else ending
 
     def _found(self) -> dict[str, Any]:
         if not self._problem.names:
             return of_no_tasks(self._problem, self._goal, is_function=callable(self._objective))
         engines = [island.engine for island in self._team.islands]
         best = min(engines, key=attrgetter("best_fitness"), default=None)
-        given, score = self._given, math.inf if best is None else best.best_fitness
+        score = math.inf if best is None else best.best_fitness
+        brought = filter(None, (self._given, self._offers.best))
+        given = min(brought, key=attrgetter("best_score"), default=None)
         # A callback asks often, and checking a long schedule takes time.
-        if (state := (score, best, self._bound())) == self._best[0]:
+        if (state := (score, best, self._bound(), given and given.best_score)) == self._best[0]:
             return self._best[1]
         outcome = self._outcome()
-        if self._obstacle is not None:
+        if given is not None and given.best_score <= score:
+            first = given.schedules[0]
+            found = outcome.of_schedule(Placement(first.start, first.mode, first.machine))
+        elif self._obstacle is not None:
             found = outcome.without(
                 "unknown" if self._is_narrowed else "infeasible", self._obstacle
             )
-        elif given is not None and given.best_score <= score:
-            first = given.schedules[0]
-            found = outcome.of_schedule(Placement(first.start, first.mode, first.machine))
         elif best is None or score == math.inf:
             found = outcome.without("unknown", TOO_SOON)
         else:
@@ -289,10 +362,13 @@ class Search:
         )
 
     def _history(self, islands: list[Island]) -> History:
-        history = merged_history([island.history() for island in islands])
+        history = merged_history([island.history(self._clock()) for island in islands])
+        if (offered := self._offers.best) is not None:
+            history.evaluations[-1:] += offered.evaluations
+            history.best[-1:] = np.minimum(history.best[-1:], offered.best_score)
         if self._given is None:
             return history
-        return replace(
+        return dataclasses.replace(
             history,
             evaluations=history.evaluations + self._given.evaluations,
             best=np.minimum(history.best, self._given.best_score),
@@ -308,6 +384,7 @@ class Search:
             "workers": self._workers,
             "config": self._team.config,
             "given": self._given and vars(self._given),
+            "offered": self._offers.best and vars(self._offers.best),
             "objective": self._objective,
             "seconds": self._clock(),
             "islands": [capture(island) for island in self._team.islands],
@@ -319,14 +396,24 @@ class Search:
             state["problem"],
             whole("seed", state["seed"], 0),
             checked_limits(state["max_evaluations"], state["time_limit"]),
-            whole("workers", state["workers"], 1, MAX_ISLANDS),
+            checked_workers(state["workers"]),
             max(len(state["islands"]), 1),
             state["config"],
             state["given"] and WarmStart(**state["given"]),
             state["objective"],
         )
+        self._offers.best = state.get("offered") and WarmStart(**state["offered"])
         for island, snapshot in zip(self._team.islands, state["islands"], strict=True):
             restore(island, snapshot)
+
+
+def _remote_rounds(
+    team: Team, recipe: Recipe, executor: "Executor", watcher: Callable[[], object] | None
+) -> None:
+    # Imported here, since loading `concurrent.futures` takes longer than a small search.
+    from dea._search.remote import RemoteRounds
+
+    RemoteRounds(team, recipe, executor).run(watcher)
 
 
 def _effort_of(islands: list[Island]) -> tuple[Effort, ...]:
@@ -363,6 +450,10 @@ def _checked_objective(
 def team_of(search: Search) -> Team:
     """A function, so that it is no part of the public class."""
     return search._team  # noqa: SLF001
+
+
+def run_on(search: Search, executor: "Executor") -> None:
+    search._executor = executor  # noqa: SLF001
 
 
 def outcome_of(search: Search) -> Outcome:

@@ -80,7 +80,7 @@ def capture(island: Island) -> Snapshot:
     order, mode = from_lists(model, lists)
     best = np.asarray(engine.best_list)[None][:found]
     best_order, best_mode = from_lists(model, best)
-    machines = {}
+    history, machines = np.asarray(engine.recorder.rows)[: engine.recorder.count].copy(), {}
     if model.machine is not None:
         # Rows rise with their tasks.
         machines = {"machine": model.machine[np.sort(lists)]}
@@ -99,11 +99,27 @@ def capture(island: Island) -> Snapshot:
         "best_mode": best_mode.astype(np.int32),
         "best_start": np.array(engine.best_start),
         "random_streams": np.array(engine.random.streams),
-        "history": np.array(engine.recorder.rows)[: engine.recorder.count],
+        "history": history[:, :-1],
+        "history_seconds": history[:, -1],
+        **_offers_of(island),
         **_sharing_of(island),
         **_pricing_of(island),
         "revision": np.array(REVISION, np.int64),
     }
+
+
+def _offers_of(island: Island) -> Snapshot:
+    if not (offers := [*island.offers]):
+        return {}
+    model, lists = island.prepared.model, np.array(offers)
+    order, mode = from_lists(model, lists)
+    saved: Snapshot = {
+        "offered_order": order.astype(np.int32),
+        "offered_mode": mode.astype(np.int32),
+    }
+    if model.machine is not None:
+        saved["offered_machine"] = model.machine[np.sort(lists)]
+    return saved
 
 
 def _sharing_of(island: Island) -> Snapshot:
@@ -163,7 +179,12 @@ def restore(island: Island, snapshot: Snapshot) -> None:
     saved = OLD_STREAMS if snapshot["random_streams"].size < streams.size else streams.shape[1]
     streams[:, :saved] = take("random_streams", np.int32, len(streams), saved)
     _require("history", recorded <= len(history))
-    history[:recorded] = take("history", np.float64, recorded, history.shape[1])
+    history[:recorded, :-1] = take("history", np.float64, recorded, history.shape[1] - 1)
+    seconds = snapshot.get("history_seconds", np.full(recorded, np.nan))
+    _require("history_seconds", seconds.dtype.kind == "f" and seconds.shape == (recorded,))
+    history[:recorded, -1] = seconds
+    if "offered_order" in snapshot:
+        island.offer(take_lists("offered_", len(snapshot["offered_order"])))
     engine.recorder.count = recorded
     if take("revision", np.int64) in TRUSTED_REVISIONS:
         kept = [name for name in snapshot if "." in name]

@@ -1,7 +1,10 @@
 """The search in one call."""
 
 import logging
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from dea._base.cores import checked_workers
 from dea._base.public import public
 from dea._parts.objective import Objective
 from dea._policy.config import Config
@@ -10,9 +13,12 @@ from dea._problem.clocks.clock import Length, Moment
 from dea._problem.goal import Terms
 from dea._problem.problem import Problem
 from dea._search.proving import Proof
-from dea._search.result import Result
-from dea._search.search import Callback, Search, team_of
+from dea._search.result import ExecutorLost, Result
+from dea._search.search import Callback, Search, run_on, team_of
 from dea._search.warm_start import Initial, OldPlan
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 log = logging.getLogger("dea")
 
@@ -42,6 +48,7 @@ def solve(
     freeze: Length | None = None,
     prove: bool = False,
     callback: Callback | None = None,
+    executor: "Executor | None" = None,
 ) -> Result:
     """Search for the schedule that ends earliest, or is best by another objective.
 
@@ -51,10 +58,11 @@ def solve(
     Args:
         problem: What to schedule.
         seed: A whole number that makes the run repeatable, or a NumPy
-            `Generator` to draw one from. Without one, one is drawn and reported.
+            `Generator` or `SeedSequence` to draw one from. Without one, one is drawn and reported.
         max_evaluations: The most candidates whose fitness is computed.
         time_limit: The most seconds to take, set-up included.
-        workers: The threads to use. Each runs an island unless `config` fixes their number.
+        workers: The threads to use, or -1 for all cores that this process may use. Each runs
+            an island unless `config` fixes their number.
         config: How to search.
         initial: One or more schedules to start from. The result is never worse.
         objective: What to minimise in the place of the makespan: "flow",
@@ -73,10 +81,14 @@ def solve(
             the extra `cpsat`. Without a `time_limit`, CP-SAT runs until it has a proof.
         callback: Gets the `Result` so far from time to time, and stops the run
             by returning true.
+        executor: Any `concurrent.futures.Executor` on which to run the islands, in rounds.
 
     Raises:
         Interrupted: After Ctrl-C, with the best so far.
+        RuntimeError: If the executor is lost. Its `result` holds the best so far.
     """
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     if not isinstance(prove, bool):
         raise TypeError(f"prove must be True or False, not {prove!r}")
     search = Search(
@@ -92,7 +104,9 @@ def solve(
         now=now,
         freeze=freeze,
     )
-    return run_to_end(Proof(search, workers) if prove else search, callback)
+    if executor is not None:
+        run_on(search, executor)
+    return run_to_end(Proof(search, checked_workers(workers)) if prove else search, callback)
 
 
 def run_to_end(search: Search | Proof, callback: Callback | None) -> Result:
@@ -103,7 +117,10 @@ def run_to_end(search: Search | Proof, callback: Callback | None) -> Result:
         finally:
             team.abandon_generation()
     except KeyboardInterrupt:
-        raise Interrupted(search.result()) from None
+        raise Interrupted(replace(search.result(), stopped_by="interrupt")) from None
+    except ExecutorLost as error:
+        error.result = search.result()
+        raise
     result = search.result()
     what = "ended as %s after %d evaluations and %.3f s"
     log.debug(what, result.status, result.evaluations, result.seconds)

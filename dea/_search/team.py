@@ -10,6 +10,7 @@ from functools import partial
 from dea._base.validate import MAX_EVALUATIONS
 from dea._policy.config import Config
 from dea._search.island import Island
+from dea._search.result import Ending
 from dea._search.rounds import Round
 
 # Islands meet after each round, to see whether one has met the bound. Rounds are
@@ -114,7 +115,7 @@ class Team:
         if (is_step or watcher is not None or seconds < math.inf) and self.has_long_generations:
             stint = STINT_SECONDS
         self.rest(open_ended=open_ended)
-        while self.is_in_a_generation or not self._arrived():
+        while self.is_in_a_generation or not self.has_arrived():
             if self._round is None:
                 length, work = self._next_round(watcher is not None)
                 length = min(length, deadline - self.clock()) * self.workers / len(self.islands)
@@ -138,7 +139,7 @@ class Team:
             self._round.end()
             self._forget_round()
 
-    def _arrived(self) -> bool:
+    def has_arrived(self) -> bool:
         return all(map(Island.arrived, self.islands)) or self.solved()
 
     def _next_round(self, watched: bool) -> tuple[float, int]:
@@ -152,17 +153,31 @@ class Team:
             return seconds, MAX_EVALUATIONS
         if len(self.islands) == 1 and not watched:
             return math.inf, MAX_EVALUATIONS
-        work = min(island.meter.work for island in self.islands if not island.arrived())
         if len(self.islands) > 1:
-            length = min(max(1 << work.bit_length(), FIRST_ROUND_WORK), LONGEST_ROUND_WORK)
-            return math.inf, (work // length + 1) * length
-        length = min(int(work * WATCHED_GROWTH) + 1, LONGEST_ROUND_WORK)
-        return math.inf, work + length
+            return math.inf, self.end_of_round()
+        work = self.islands[0].meter.work
+        return math.inf, work + min(int(work * WATCHED_GROWTH) + 1, LONGEST_ROUND_WORK)
+
+    def end_of_round(self) -> int:
+        """The work at which the islands next meet."""
+        work = min(island.meter.work for island in self.islands if not island.arrived())
+        length = min(max(1 << work.bit_length(), FIRST_ROUND_WORK), LONGEST_ROUND_WORK)
+        return (work // length + 1) * length
+
+    def limit_reached(self) -> Ending | None:
+        """The one that all islands have come to."""
+        meters = [island.meter for island in self.islands]
+        if all(meter.used >= meter.limit for meter in meters):
+            return "evaluations"
+        if all(meter.used >= meter.limit or meter.work >= meter.work_limit for meter in meters):
+            return "work"
+        has_begun = any(meter.used for meter in meters)
+        return "time" if has_begun and self.clock() >= meters[0].time_limit else None
 
     def _begin_round(self, seconds: float, work: int, stint: float) -> None:
         has_threads = self.workers > 1 or stint < math.inf
         to_halt = self.islands if self.time_limit else []
-        advance = partial(_advance, self.clock, seconds, work, has_threads, to_halt)
+        advance = partial(advance_island, self.clock, seconds, work, has_threads, to_halt)
         if has_threads:
             self._last_round = Round(self.islands, advance, self.workers, self.clock)
             # Threads that wait would else outlive a search that is dropped.
@@ -185,7 +200,7 @@ class Team:
         self._last_round = None
 
 
-def _advance(
+def advance_island(
     clock: Stopwatch,
     seconds: float,
     work: int,

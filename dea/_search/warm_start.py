@@ -39,7 +39,7 @@ class WarmStart:
 
 
 def warm_start(
-    problem: Problem, initial: Initial, objective: Terms | Objective | None
+    problem: Problem, initial: Initial, objective: Terms | Objective | None, what: str = "initial"
 ) -> WarmStart | None:
     if initial is None:
         return None
@@ -47,10 +47,10 @@ def warm_start(
     for index, given in enumerate(initial if isinstance(initial, Iterable) else [initial]):
         schedule = given.schedule if isinstance(given, Result) else given
         if isinstance(given, Result) and schedule is None:
-            raise ValueError(f"initial result {index} has no schedule: it is {given.status}")
+            raise ValueError(f"{what} result {index} has no schedule: it is {given.status}")
         if not isinstance(schedule, Schedule):
             raise TypeError(
-                f"initial takes schedules such as dea.Schedule(start, mode), "
+                f"{what} schedules must be such as dea.Schedule(start, mode), "
                 f"not {type(schedule).__name__}"
             )
         try:
@@ -59,7 +59,7 @@ def warm_start(
             if problem.freeze is not None:  # which may leave some task no machine
                 check(problem, schedule)
         except InvalidSchedule as fault:
-            message = f"initial schedule {index}: {fault}"
+            message = f"{what} schedule {index}: {fault}"
             raise InvalidSchedule(message, fault.task, fault.time, fault.resource) from None
         schedules.append(schedule)
     if not schedules:

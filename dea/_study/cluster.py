@@ -38,12 +38,6 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
         yield client.get_executor(pure=False)
 
 
-def scheduler_lost(executor: Executor) -> bool:
-    """Dask may then leave futures pending for ever, and only its client tells."""
-    status = getattr(getattr(executor, "_client", None), "status", None)
-    return status in ("connecting", "closing", "closed")
-
-
 def _close(client: Any) -> None:
     try:
         client.close()

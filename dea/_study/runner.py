@@ -17,11 +17,10 @@ from typing import Any
 import numpy as np
 
 from dea._base.arrays import Reals
+from dea._base.cores import ALL_CORES, available_cores, checked_workers
+from dea._base.executors import in_brief, scheduler_lost
 from dea._base.progress import Progress
-from dea._base.validate import MAX_ISLANDS, whole
-from dea._policy.limits import available_cores
 from dea._problem.problem import Problem, spec_of, stated_spec_of
-from dea._study.cluster import scheduler_lost
 from dea._study.failure import RunsFailed
 from dea._study.folder import Logbook, open_folder
 from dea._study.runs import FAILED, Row, Run, Setting, execute, grid, value_of
@@ -70,7 +69,7 @@ class Runner:
         table = np.array([value_of(row) for row in rows], np.float64)
         table = table.reshape(len(seeds), len(problems), len(settings))
         return {
-            (setting.name, setting.budget): table[:, :, index]
+            (setting.name, setting.budget or 0): table[:, :, index]
             for index, setting in enumerate(settings)
         }
 
@@ -106,7 +105,7 @@ class Runner:
         try:
             return self.executor.submit(self.job, run)
         except Exception as error:
-            raise self._halted(f"the executor takes no more runs ({_brief(error)})") from error
+            raise self._halted(f"the executor takes no more runs ({in_brief(error)})") from error
 
     def _log(self, run: Run, future: Future[Row]) -> None:
         try:
@@ -115,11 +114,13 @@ class Runner:
         except CancelledError:
             raise self._halted("the executor cancelled its runs") from None
         except BrokenExecutor as error:
-            raise self._halted(f"the executor broke ({_brief(error)})") from error
+            raise self._halted(f"the executor broke ({in_brief(error)})") from error
         except Exception as error:
-            row = run.row(status=FAILED, error=_brief(error))
+            row = run.row(status=FAILED, error=in_brief(error))
             self.progress.clear()
-            log.warning("%r on %r, seed %d, %d evaluations, failed: %r", *run.key, error)
+            *names, budget, seconds = run.key
+            limit = f"{budget} evaluations" if budget else f"{seconds} s"
+            log.warning("%r on %r, seed %d, %s, failed: %r", *names, limit, error)
         self.logbook.add(row)
 
     def _halted(self, cause: str) -> RunsFailed:
@@ -128,10 +129,6 @@ class Runner:
         return RunsFailed(
             f"{cause}; finished runs are kept, and the same command goes on from them"
         )
-
-
-def _brief(error: Exception) -> str:
-    return " ".join(repr(error).split())[:500]
 
 
 def _attempt(run: Run, _token: str) -> Row:
@@ -148,7 +145,7 @@ def running(
     progress: bool,
 ) -> Iterator[Runner]:
     """Without an executor, threads serve: the search holds no GIL, and a kill leaves no orphans."""
-    workers = available_cores() if workers is None else whole("workers", workers, 1, MAX_ISLANDS)
+    workers = checked_workers(ALL_CORES if workers is None else workers)
     with ExitStack() as stack:
         logbook = stack.enter_context(open_folder(folder, definition))
         bar = stack.enter_context(Progress(logs=True))

@@ -1,5 +1,8 @@
 """The course of the search."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -7,14 +10,21 @@ from dea._base.validate import instance_of
 from dea._search.history import History
 from dea._search.result import Result
 from dea.plot._common import PLAIN, axes_or_new, legend_beside
+from dea.plot._quality import draw_quality
 from dea.plot._tasks import BLUE, GREEN, ORANGE, RED, objective_name, shortened
 
 MOST_SIZE_MARKS = 60
 MOST_SIZE_LABELS = 12
 
 
-def convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the best and mean fitness, and mark declonings and changes of size."""
+def convergence(result: Result | Iterable[Mapping[str, Any]], ax: Axes | None = None) -> Axes:
+    """Draw the best and mean fitness, and mark declonings and changes of size.
+
+    For the rows of a study, draw each config's quality over time.
+    """
+    if isinstance(result, Iterable):
+        draw_quality(result, ax := axes_or_new(ax, 4))
+        return ax
     instance_of("result", result, Result)
     ax, history = axes_or_new(ax, 3), result.history
     dots = "o" if len(history) < 4 else ""

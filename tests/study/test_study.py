@@ -58,8 +58,7 @@ def test_a_cut_row_is_redone_and_no_other(tmp_path):
 @pytest.mark.parametrize(
     "change",
     [
-        {"seeds": range(4)},
-        {"max_evaluations": 300},
+        {"objective": "flow"},
         {"problems": PROBLEMS | {"=a": dea.generate(8, 2, 5, seed=3)}},
         {"configs": CONFIGS | {"default": dea.Config(scale=1)}},
     ],

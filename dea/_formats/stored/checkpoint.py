@@ -9,12 +9,16 @@ import numpy as np
 
 from dea._base.atomic import replacing
 from dea._base.documents import of_kind, parse_json, stamp
-from dea._formats.stored.configs import config_from_dict, config_to_dict
+from dea._formats.stored.schedules import from_rows
+from dea._policy.plain import config_from_dict, config_to_dict
 from dea._problem.goal import terms_of
 from dea._problem.problem import Problem, stated_spec_of, version_for
+from dea._problem.schedule import to_rows
 from dea._search.search import Search
+from dea._search.warm_start import warm_start
 
 _PLAIN = ("seed", "max_evaluations", "time_limit", "seconds")
+WITH_OFFERS = 4  # the version, since an older release would drop them
 
 
 def save_checkpoint(path: Path, search: Search) -> None:
@@ -22,7 +26,10 @@ def save_checkpoint(path: Path, search: Search) -> None:
     if callable(terms := state["objective"]):
         raise ValueError(f"{path}: a checkpoint cannot hold a function; pickle the search instead")
     terms = None if terms == terms_of(None) else terms
-    header = stamp("checkpoint", version_for(state["problem"], terms))
+    version = WITH_OFFERS if state["offered"] else version_for(state["problem"], terms)
+    header = stamp("checkpoint", version)
+    if state["offered"]:
+        header["offered"] = to_rows(state["problem"], state["offered"]["schedules"][0])
     header |= {name: state[name] for name in _PLAIN} | ({"objective": terms} if terms else {})
     header |= {
         "problem": stated_spec_of(state["problem"]).fingerprint,
@@ -65,6 +72,9 @@ def load_checkpoint(path: Path, problem: Problem, **changes: Any) -> Search:
             "given": None,
             "objective": objective,
         }
+        if "offered" in header:
+            offered = warm_start(problem, from_rows(problem, header["offered"]), objective)
+            state["offered"] = vars(offered)
         search.__setstate__(state)
         search.result()
     except (ValueError, TypeError, KeyError, RuntimeError) as error:

@@ -19,7 +19,7 @@ from dea._problem.goal import terms_of
 from dea._problem.problem import Problem, spec_of, with_doubts
 from dea._problem.schedule import complete
 from dea._search.history import History
-from dea._search.result import Effort, Finder, Result, Status
+from dea._search.result import ORIGIN, Effort, Ending, Finder, Result, Status
 
 RESULT_SUFFIXES = (".csv", ".json", ".xlsx")
 _HISTORY = {
@@ -64,9 +64,9 @@ def _write_json(path: Path, document: dict[str, Any], problem: Problem) -> None:
 
 
 def _with_history_and_problem(result: Result) -> dict[str, Any]:
-    # JSON has no infinity, which stands where nothing was within budget yet.
+    # JSON has no infinity, which stands where nothing was within budget yet, and no NaN.
     history = {
-        name: [None if value == math.inf else value for value in column.tolist()]
+        name: [value if math.isfinite(value) else None for value in column.tolist()]
         for name, column in vars(result.history).items()
     }
     return result.to_dict() | {"history": history, "problem": problem_to_dict(result.problem)}
@@ -137,7 +137,13 @@ def _result_from_dict(stored: dict[str, Any], problem: Problem) -> Result:
         name: np.array([math.inf if value is None else value for value in history[name]], dtype)
         for name, dtype in _HISTORY.items()
     }
+    columns["seconds"] = np.array(history.get("seconds", ()), float)
+    if len(columns["seconds"]) not in (0, len(columns["best"])):
+        raise ValueError("the history's seconds are not one for each entry")
+    one_of("stopped_by", stored.get("stopped_by") or "time", get_args(Ending))
     return Result(
+        stopped_by=stored.get("stopped_by"),
+        _origin={key: stored.get(key) for key in ORIGIN},
         status=stored["status"],
         makespan=makespan,
         lower_bound=None if bound is None else real("lower_bound", bound),

@@ -97,16 +97,80 @@ cdef struct Decodings:
     Gene* rows
 
 
+cdef Index count_of(order, mode, Index tasks, Table* orders, Table* modes) except -2:
+    """How many lists the two arrays hold. -1 unless both are int64, and their shapes agree."""
+    if not read_table(order, tasks, b"lq", orders) or not read_table(mode, tasks, b"lq", modes):
+        return -1
+    cdef Index count = modes.rows if orders.rows == 1 else orders.rows
+    return count if modes.rows == 1 or modes.rows == count else -1
+
+
+@cython.final
+cdef class ListReader:
+    """Checks a user's orders and modes, and makes lists of rows from them."""
+
+    cdef Index tasks
+    cdef const int64_t[::1] first
+    cdef const Gene[::1] row_table  # by `first[task] + mode`; negative for a dropped mode
+    cdef Gene[::1] row_of
+
+    def __init__(self, model, row_table):
+        self.tasks, self.first, self.row_table = model.tasks, model.source.first, row_table
+        self.row_of = buffer(self.tasks, np.int32)
+
+    def lists(self, order, mode):
+        """By position, and then by list. None unless both are valid int64."""
+        cdef Table orders, modes
+        cdef Index count = count_of(order, mode, self.tasks, &orders, &modes), index
+        if count < 0:
+            return None
+        lists = EMPTY((self.tasks, count), INT32)
+        cdef Gene* rows = <Gene*>data_of(lists)
+        for index in range(count):
+            if not self.load(&orders, &modes, index, rows + index, count, NULL):
+                return None
+        return lists
+
+    cdef inline bint load(
+        self, Table* orders, Table* modes, Index index, Gene* rows, Index pitch, int64_t* chosen
+    ) noexcept nogil:
+        """Each number is read once, since another thread may be writing to it.
+
+        `chosen` gets the modes, and may be NULL.
+        """
+        cdef Index tasks = self.tasks, step = modes.step, i
+        cdef const char* given = modes.data + index * modes.row_step
+        cdef const int64_t* first = &self.first[0]
+        cdef const Gene* row_table = &self.row_table[0]
+        cdef Gene* row_of = &self.row_of[0]
+        cdef Gene row, signs = 0
+        cdef uint64_t value  # so that a negative one is huge
+        for i in range(tasks):
+            value = (<const int64_t*>(given + i * step))[0]
+            if value >= <uint64_t>(first[i + 1] - first[i]):
+                return False
+            row_of[i] = row_table[first[i] + value]
+            if chosen:
+                chosen[index * tasks + i] = value
+        given, step = orders.data + index * orders.row_step, orders.step
+        for i in range(tasks):
+            value = (<const int64_t*>(given + i * step))[0]
+            if value >= <uint64_t>tasks:
+                return False
+            # A task that comes again finds its row gone.
+            row, row_of[value] = row_of[value], -1
+            rows[i * pitch], signs = row, signs | row
+        return signs >= 0
+
+
 @cython.final
 cdef class BulkDecoder:
     """Checks and decodes any number of orders and modes, for one thread at a time."""
 
     cdef BatchDecoder decoder
     cdef Batch batch
+    cdef ListReader reader
     cdef Index tasks
-    cdef const int64_t[::1] first
-    cdef const Gene[::1] row_table  # by `first[task] + mode`; negative for a dropped mode
-    cdef Gene[::1] row_of
     cdef const double[::1] deadline  # or None
     cdef double ended, total_duration
     cdef bint has_objective, has_machines
@@ -114,8 +178,8 @@ cdef class BulkDecoder:
     def __init__(self, BatchDecoder decoder, Index width, model, row_table, terms, deadline, ended):
         """A finish counts as late if its product with `ended` is."""
         self.decoder, self.batch = decoder, Batch(decoder.modes, width)
-        self.tasks, self.first, self.row_table = model.tasks, model.source.first, row_table
-        self.row_of, self.deadline, self.ended = buffer(self.tasks, np.int32), deadline, ended
+        self.tasks, self.reader = model.tasks, ListReader(model, row_table)
+        self.deadline, self.ended = deadline, ended
         self.total_duration = model.total_duration
         self.has_objective, self.has_machines = terms is not None, model.machine is not None
 
@@ -123,12 +187,8 @@ cdef class BulkDecoder:
         """The fields of `Decoded`, with rows for machines. None unless both are valid int64."""
         cdef Table orders, modes
         cdef Decodings out
-        if not read_table(order, self.tasks, b"lq", &orders):
-            return None
-        if not read_table(mode, self.tasks, b"lq", &modes):
-            return None
-        cdef Index count = modes.rows if orders.rows == 1 else orders.rows
-        if modes.rows != 1 and modes.rows != count:
+        cdef Index count = count_of(order, mode, self.tasks, &orders, &modes)
+        if count < 0:
             return None
         start, finish, chosen = new_tables(count, self.tasks)
         makespan, excess = EMPTY(count), EMPTY(count)
@@ -164,45 +224,18 @@ cdef class BulkDecoder:
     cdef bint decode_some(
         self, Table* orders, Table* modes, Decodings* out, Index done, Index end
     ) noexcept nogil:
-        cdef Index lane
+        cdef Index pitch = self.batch.lists.shape[1], lane
+        cdef Gene* lists = &self.batch.lists[0, 0]
         while done < end:
             self.batch.count = min(self.batch.width, end - done)
             for lane in range(self.batch.count):
-                if not self.load(lane, orders, modes, done + lane, out.mode):
+                if not self.reader.load(orders, modes, done + lane, lists + lane, pitch, out.mode):
                     return False
             self.decoder.decode(self.batch)
             for lane in range(self.batch.count):
                 self.store(lane, out, done + lane)
             done += self.batch.count
         return True
-
-    cdef inline bint load(
-        self, Index lane, Table* orders, Table* modes, Index index, int64_t* chosen
-    ) noexcept nogil:
-        """Each number is read once, since another thread may be writing to it."""
-        cdef Index tasks = self.tasks, pitch = self.batch.lists.shape[1], step = modes.step, i
-        cdef const char* given = modes.data + index * modes.row_step
-        cdef const int64_t* first = &self.first[0]
-        cdef const Gene* row_table = &self.row_table[0]
-        cdef Gene* row_of = &self.row_of[0]
-        cdef Gene* rows = &self.batch.lists[0, lane]
-        cdef Gene row, signs = 0
-        cdef uint64_t value  # so that a negative one is huge
-        chosen += index * tasks
-        for i in range(tasks):
-            value = (<const int64_t*>(given + i * step))[0]
-            if value >= <uint64_t>(first[i + 1] - first[i]):
-                return False
-            chosen[i], row_of[i] = value, row_table[first[i] + value]
-        given, step = orders.data + index * orders.row_step, orders.step
-        for i in range(tasks):
-            value = (<const int64_t*>(given + i * step))[0]
-            if value >= <uint64_t>tasks:
-                return False
-            # A task that comes again finds its row gone.
-            row, row_of[value] = row_of[value], -1
-            rows[i * pitch], signs = row, signs | row
-        return signs >= 0
 
     cdef inline void store(self, Index lane, Decodings* out, Index index) noexcept nogil:
         cdef double* finish = out.finish + index * self.tasks
@@ -238,12 +271,14 @@ cdef class ObjectiveDecoder(BatchDecoder):
     cdef const int64_t[::1] source_mode
     cdef object objective, checked
     cdef double largest
+    cdef double seconds_each  # that the last call took for each schedule
 
     def __init__(self, BatchDecoder inner, Meter meter, source_mode, objective, checked, largest):
         """`checked` converts or refuses any scores but an array of doubles up to `largest`."""
         self.modes, self.inner, self.meter = inner.modes, inner, meter
         self.source_mode, self.objective = source_mode, objective
         self.checked, self.largest = checked, largest
+        self.seconds_each = INFINITY
         self.work = inner.work + 64 + self.modes.tasks
 
     cdef void decode(self, Batch batch) noexcept nogil:
@@ -258,14 +293,31 @@ cdef class ObjectiveDecoder(BatchDecoder):
         self.meter.look_at = 0
 
     cdef rescore(self, Batch batch):
-        cdef Index count = 0, tasks = self.modes.tasks, lane, index, at
+        """Under a time limit, in calls that each take at most half of the time that is left.
+
+        So how a batch is cut changes no result. What the time does not reach is not counted.
+        """
+        cdef Index count = 0, done = 0, lane, part
         cdef int32_t* marked = &batch.marked[0]
-        cdef const double* fitness = &batch.fitness[0]
+        cdef double* fitness = &batch.fitness[0]
+        cdef double limit = self.meter.time_limit, now, before
         for lane in range(batch.count):
             marked[count] = <int32_t>lane
             count += fitness[lane] < INVALID
-        if count == 0:
-            return
+        if limit == INFINITY and count:
+            return self.score(batch, marked, count)
+        now = self.meter.clock()
+        while done < count and (now < limit or not done):
+            part = <Index>min(max((limit - now) / (2 * self.seconds_each), 1.0), <double>count - done)
+            self.score(batch, marked + done, part)
+            before, now, done = now, self.meter.clock(), done + part
+            self.seconds_each = max(now - before, 1e-9) / part
+        for lane in range(done, count):
+            fitness[marked[lane]] = INFINITY
+        self.meter.used -= count - done
+
+    cdef score(self, Batch batch, const int32_t* marked, Index count):
+        cdef Index tasks = self.modes.tasks, index, at
         # New arrays each time, since the function may keep or change them.
         arrays = new_tables(count, tasks)
         cdef double* start = <double*>data_of(arrays[0])
@@ -275,11 +327,10 @@ cdef class ObjectiveDecoder(BatchDecoder):
             at = index * tasks
             unpack(batch, marked[index], start + at, finish + at, mode + at, &self.source_mode[0])
         scores = self.objective(*arrays)
-        if not self.take_scores(scores, batch, count):
-            self.take_scores(self.checked(scores, count), batch, count)
+        if not self.take_scores(scores, batch, marked, count):
+            self.take_scores(self.checked(scores, count), batch, marked, count)
 
-    cdef bint take_scores(self, scores, Batch batch, Index count) except -1:
-        cdef const int32_t* marked = &batch.marked[0]
+    cdef bint take_scores(self, scores, Batch batch, const int32_t* marked, Index count) except -1:
         cdef double* fitness = &batch.fitness[0]
         cdef double largest = self.largest, score
         cdef Index index, fitting = 0

@@ -21,6 +21,7 @@ cdef class Meter:
     cdef double origin, pause_at, signals_at, wait_at
     cdef object error, wait
 
+    cpdef double clock(self) noexcept nogil
     cpdef double progress(self) noexcept nogil
     cpdef bint pause_due(self) noexcept nogil
     cdef void look(self) noexcept nogil

@@ -35,7 +35,7 @@ cdef class Meter:
         self.seconds, self.origin = now, perf_counter() - now
         self.wait, self.wait_at = wait, now + seconds
 
-    def clock(self):
+    cpdef double clock(self) noexcept nogil:
         """`seconds`, as they are now."""
         return perf_counter() - self.origin
 

@@ -22,6 +22,7 @@ cdef class Engine:
     cdef public double best_fitness, good_enough
     # The best since the population was last empty. `improved_at` is when it was found.
     cdef public double recent_best
+    cdef public bint has_offers  # which ends `evolve` with the generation
     cdef readonly Gene[::1] best_list
     cdef readonly double[::1] best_start
 
@@ -82,10 +83,51 @@ cdef class Engine:
                     self.declone()
                 if self.recorder.due():
                     self.record()
-                if self.meter.used >= until or self.meter.pause_due():
+                if self.meter.used >= until or self.meter.pause_due() or self.has_offers:
                     break
                 generations -= 1
         self.meter.raise_held_error()
+
+    def evolve_once(self, const Gene[:, ::1] trials, int64_t declone_every, Index replaced):
+        """A generation with the user's operators.
+
+        `trials` are valid lists, by position and then by trial. Without any, the engine makes its
+        own. Afterwards the `replaced` worst members give way to random ones.
+        """
+        self.population.reserve(self.population.size)
+        self.clone_finder.reserve(self.population.size)
+        with nogil:
+            if trials is not None:
+                self.run_generation_of(trials)
+            elif self.population.size >= 3:
+                self.run_generation()
+            if 0 < declone_every <= self.meter.used - self.decloned_at:
+                self.declone()
+            replaced = min(replaced, self.population.size)
+            self.population.shrink(self.population.size - replaced)
+            self.clones += self.admit_newcomers(replaced, NULL)
+            if self.recorder.due():
+                self.record()
+        self.meter.raise_held_error()
+
+    cdef void run_generation_of(self, const Gene[:, ::1] trials) noexcept nogil:
+        """There is room for as many trials as members, so selection follows each such part."""
+        cdef Index taken = 0, end, position
+        while taken < trials.shape[1] and self.population.size and not self.meter.spent():
+            end = min(taken + self.population.size, trials.shape[1])
+            self.population.open_generation()
+            while self.open_batch(end - taken):
+                self.population.store(self.batch)
+                for position in range(self.modes.tasks):
+                    memcpy(
+                        &self.batch.lists[position, 0], &trials[position, taken],
+                        self.batch.count * sizeof(Gene),
+                    )
+                self.evaluate()
+                self.population.enter(self.batch)
+                taken += self.batch.count
+            self.population.select(self.batch)
+        self.generations += 1
 
     cdef void run_generation(self) noexcept nogil:
         cdef Index size = self.population.size, target = 0
@@ -164,3 +206,4 @@ cdef class Engine:
         row[2] = self.population.mean()
         row[3] = self.population.size
         row[4] = self.clones
+        row[5] = self.meter.clock()

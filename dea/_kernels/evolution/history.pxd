@@ -8,7 +8,7 @@ from dea._kernels.common.buffers cimport Index
 
 @cython.final
 cdef class Recorder:
-    # Columns: evaluations, best, mean, size, clones replaced so far.
+    # Columns: evaluations, best, mean, size, clones replaced so far, seconds.
     cdef readonly double[:, ::1] rows
     cdef public Index count
     cdef public int64_t interval, skipped

@@ -12,7 +12,7 @@ cdef enum:
 @cython.final
 cdef class Recorder:
     def __init__(self):
-        self.rows = buffer((HISTORY_ROWS, 5))
+        self.rows = buffer((HISTORY_ROWS, 6))
         self.interval = 1
 
     cdef double* new_row(self) noexcept nogil:

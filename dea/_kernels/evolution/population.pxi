@@ -120,6 +120,49 @@ cdef class Members:
         np.put_along_axis(lists, positions, rows, 1)
         return lists, self.late_starts.base[slots], self.fitness.base[:self.size].copy()
 
+    def ranking(self):
+        """The members, best first. Equal ones keep their order, which NumPy's quick sort loses."""
+        self.reserve(self.size)
+        ranks = self.fitness.base[:self.size].argsort()
+        cdef Index[::1] ranked = ranks
+        cdef int32_t* tie_of = <int32_t*>&self.scratch[0, 0]
+        cdef int32_t* next_rank = <int32_t*>&self.scratch[1, 0]  # by the first rank of a tie
+        cdef Index rank, member, tie = 0
+        for rank in range(self.size):
+            if self.fitness[ranked[rank]] != self.fitness[ranked[tie]]:
+                tie = rank
+            tie_of[ranked[rank]], next_rank[rank] = <int32_t>tie, <int32_t>rank
+        for member in range(self.size):
+            ranked[next_rank[tie_of[member]]] = member
+            next_rank[tie_of[member]] += 1
+        return ranks
+
+    def write_ranked(
+        self, const int64_t[::1] mode_of, int64_t[:, ::1] order, int64_t[:, ::1] mode,
+        double[::1] fitness,
+    ):
+        """Fill a row of each for each member, best first, with tasks and the users' modes."""
+        cdef const Index[::1] ranked = self.ranking()
+        cdef Index tasks = self.modes.tasks, stride = self.modes.stride, rank, task
+        cdef const int64_t* modes_by_row = &mode_of[0]
+        cdef const Gene* genes
+        cdef int64_t* listed
+        cdef int64_t* chosen
+        cdef Gene gene
+        for rank in range(self.size):
+            genes = &self.genomes[self.slots[ranked[rank]], 0, 0]
+            listed, chosen = &order[rank, 0], &mode[rank, 0]
+            fitness[rank] = self.fitness[ranked[rank]]
+            if fitness[rank] >= INVALID:
+                fitness[rank] = INFINITY
+            if self.narrow:
+                for task in range(tasks):
+                    gene = genes[task]
+                    listed[gene >> HALF], chosen[task] = task, modes_by_row[gene & (1 << HALF) - 1]
+            else:
+                for task in range(tasks):
+                    listed[genes[task]], chosen[task] = task, modes_by_row[genes[stride + task]]
+
     def restore(self, lists, const double[:, :] late_starts, const double[:] fitness):
         """Take back what `members` gave. The lists must be valid."""
         cdef Batch batch = Batch(self.modes, 1)
