@@ -23,6 +23,7 @@ from dea._formats.flags import keywords_in, merged
 from dea._formats.observations import observations
 from dea._formats.old_plan import OldPlanFile
 from dea._formats.overrides import with_calendar, with_limits, with_objective, with_setups
+from dea._formats.shops.reading import read_shop
 from dea._formats.stored.patterson import parse_patterson
 from dea._formats.stored.problem_json import parse_problem
 from dea._formats.stored.psplib import parse_psplib
@@ -81,7 +82,9 @@ def read(
     flags: str | os.PathLike[str] | Sequence[str] | None = None,
     strict: bool = False,
 ) -> Problem:
-    """Read a problem from a table or data frame, from .json, or from .mm, .sm or .rcp.
+    """Read a problem from a table or data frame, from .json, or from a benchmark's file.
+
+    Those are .mm, .sm, .rcp and .fjs, and job shops as OR-Library and Taillard write them.
 
     Args:
         path: The file, or a pandas, Polars or Arrow table.
@@ -112,7 +115,8 @@ def read(
         freeze: A length, as in "30min". What that plan starts within it stays too, if it can.
         encoding: The text's encoding, if the one detected is wrong.
         decimal: "point" or "comma", where a number such as 1,200 is in doubt.
-        sheet: The sheet to read, if several in a workbook hold tasks.
+        sheet: The sheet to read, if several in a workbook hold tasks. In a file of
+            several job shops, the name of one or its number from 1.
         means: What a word or sign of the table means, where a doubt asks, as in `{"|": "or"}`.
         flags: More of these settings as the command takes them: one of a doubt's
             `choices`, or a file with a flag on each line.
@@ -152,11 +156,8 @@ def _problem(source: Any, given: SimpleNamespace) -> Problem:
     terms = terms_of(None if callable(given.objective) else given.objective)
     scales: dict[str, Scale] = {}
     limits = given.capacity, given.budget
-    if isinstance(source, Path) and (parse := _PARSERS.get(source.suffix.lower())):
-        where, arguments = (
-            source,
-            parse(source, text_of(source, content_of(source), given.encoding)),
-        )
+    if isinstance(source, Path) and (stored := _unless_table(source, hints, given.columns)):
+        where, arguments = source, stored
         with _blamed_on(where):
             timeline = _as_stored(timeline, arguments)
         old.add_to(timeline)
@@ -210,6 +211,13 @@ _PARSERS: dict[str, Callable[[Path, str], dict[str, Any]]] = {
     ".rcp": parse_patterson,
     ".json": lambda path, text: parse_problem(path, parse_json(path, text)),
 }
+
+
+def _unless_table(path: Path, hints: Hints, columns: Chosen | None) -> dict[str, Any] | None:
+    """The arguments of `Problem`, from any file that is no table."""
+    if parse := _PARSERS.get(path.suffix.lower()):
+        return parse(path, text_of(path, content_of(path), hints.encoding))
+    return None if columns else read_shop(path, hints)
 
 
 def _from_table(

@@ -1,0 +1,1 @@
+"""The benchmark files of job shops and flexible job shops."""
