@@ -26,6 +26,7 @@ __all__ = [
     "Search",
     "Statistics",
     "check",
+    "from_pyjobshop",
     "generate",
     "paper_instances",
     "read",
@@ -40,6 +41,7 @@ __all__ = [
 _HOMES = {
     "_base.doubts": ("InDoubt",),
     "_formats.problems": ("read",),
+    "_formats.pyjobshop.convert": ("from_pyjobshop",),
     "_formats.stored.results": ("read_result", "write"),
     "_policy.config": ("Config",),
     "_policy.plan": ("Plan", "Policy", "Statistics"),
@@ -60,6 +62,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from dea._base.doubts import InDoubt
     from dea._formats.problems import read
+    from dea._formats.pyjobshop.convert import from_pyjobshop
     from dea._formats.stored.results import read_result, write
     from dea._policy.config import Config
     from dea._policy.plan import Plan, Policy, Statistics

@@ -36,7 +36,7 @@ def commands(page):
 )
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib").use("agg")
-    for peer in ("scipy", "pymoo", "ortools", "plotly"):
+    for peer in ("scipy", "pymoo", "ortools", "plotly", "pyjobshop"):
         pytest.importorskip(peer)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -1,0 +1,1 @@
+"""Models of PyJobShop, as problems."""

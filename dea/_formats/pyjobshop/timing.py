@@ -1,0 +1,87 @@
+"""Timing constraints, the windows of tasks, and the dates and weights of jobs."""
+
+import math
+from graphlib import CycleError, TopologicalSorter
+
+from dea._formats.pyjobshop.draft import ProblemDraft, cannot_state
+
+LINKS = {
+    "end_before_start": "FS",
+    "start_before_start": "SS",
+    "end_before_end": "FF",
+    "start_before_end": "SF",
+}
+
+
+def add_links(draft: ProblemDraft) -> None:
+    order: TopologicalSorter[int] = TopologicalSorter()
+    for name, link_type in LINKS.items():
+        for link in getattr(draft.data.constraints, name):
+            draft.link(link.task1, link.task2, link_type, link.delay)
+            order.add(link.task2, link.task1)
+    try:
+        order.prepare()
+    except CycleError as error:
+        cycle = " before ".join(f"task {task}" for task in error.args[1])
+        raise cannot_state("cycle of timing constraints, as for a maximum lag", cycle) from None
+
+
+def add_windows(draft: ProblemDraft) -> None:
+    for index, stated in enumerate(draft.data.tasks):
+        task = draft.tasks[index]
+        task.release, task.deadline = max(stated.earliest_start, 0), draft.limit(stated.latest_end)
+        _add_earliest_end(draft, index, stated.earliest_end)
+        _add_latest_start(draft, index, draft.limit(stated.latest_start))
+
+
+def _add_earliest_end(draft: ProblemDraft, index: int, time: float) -> None:
+    """A release says it only if all modes take equally long."""
+    task = draft.tasks[index]
+    if len({*task.durations}) == 1:
+        task.release = max(task.release, time - task.durations[0])
+    elif time > task.release + min(task.durations):
+        draft.link(draft.add_milestone(f"{task.name} earliest end", release=time), index, "FF")
+
+
+def _add_latest_start(draft: ProblemDraft, index: int, time: float) -> None:
+    """Likewise a deadline."""
+    task = draft.tasks[index]
+    if len({*task.durations}) == 1:
+        task.deadline = min(task.deadline, time + task.durations[0])
+    elif time < task.deadline - min(task.durations):
+        draft.link(index, draft.add_milestone(f"{task.name} latest start", deadline=time), "SS")
+
+
+def add_jobs(draft: ProblemDraft) -> None:
+    """dea's terms sum over tasks, so one task stands for each job and the others weigh nothing."""
+    jobs = draft.data.jobs
+    for task in draft.tasks if jobs else ():
+        task.weight = 0
+    outlasted = _outlasted_in_job(draft)
+    for job, name in zip(jobs, draft.job_names, strict=True):
+        for task in (draft.tasks[index] for index in job.tasks):
+            task.release = max(task.release, job.release_date)
+            task.deadline = min(task.deadline, draft.limit(job.deadline))
+        last = [index for index in job.tasks if index not in outlasted]
+        end = draft.tasks[_end_of_job(draft, name, last, job.release_date)]
+        end.weight, end.due = job.weight, math.inf if job.due_date is None else job.due_date
+
+
+def _outlasted_in_job(draft: ProblemDraft) -> set[int]:
+    """The tasks that another of their job cannot end before."""
+    job_of = {task: index for index, job in enumerate(draft.data.jobs) for task in job.tasks}
+    return {
+        earlier
+        for (earlier, later, link_type), lag in draft.lags.items()
+        if link_type[0] == "F" and lag >= 0 and job_of.get(earlier) == job_of.get(later)
+    }
+
+
+def _end_of_job(draft: ProblemDraft, name: str, last: list[int], release: int) -> int:
+    """A task that ends with the job and has its release, from which the flow time counts."""
+    if len(last) == 1 and draft.tasks[last[0]].release == release:
+        return last[0]
+    end = draft.add_milestone(f"{name}/end", release)
+    for task in last:
+        draft.link(task, end, "FS")
+    return end
