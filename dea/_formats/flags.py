@@ -118,7 +118,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="DATE", help="the moment that is time 0 (default: the earliest date)")
     add("--encoding", metavar="NAME", help="such as cp1250 (default: detected)")
     add("--decimal", choices=["point", "comma"], help="the decimal mark (default: detected)")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or one of a file's job shops")
     add("--strict", action="store_true", help="refuse a table that leaves any doubt")
     add(
         "--flags",

@@ -180,17 +180,21 @@ def test_a_suffix_that_promises_a_shop(read, name, text):
 
 
 @pytest.mark.parametrize("text", [PAIRS, MATRICES, TAILLARD, FLEXIBLE])
-def test_no_cut_goes_unnoticed(read, text):
+def test_no_cut_goes_unnoticed(read, text, caplog):
     for length in range(len(text) - 1):
-        with pytest.raises(ValueError, match=r"shop\.txt"):
-            read(text[:length], strict=True)
+        caplog.clear()
+        try:
+            read(text[:length])
+            said = caplog.text
+        except ValueError as refusal:
+            said = str(refusal)
+        assert "shop.txt" in said
 
 
 @pytest.mark.parametrize("text", [PAIRS, FLEXIBLE])
-def test_a_last_line_without_an_end_is_a_doubt(read, text):
-    problem = read(text.rstrip())
-    assert problem == read(text)
-    assert "may be cut" in problem.doubts[0]["text"]
+def test_a_last_line_without_an_end_gets_a_note(read, text, caplog):
+    assert read(text.rstrip()) == read(text)
+    assert "may be cut" in caplog.text
 
 
 def test_a_machine_visited_twice_gets_a_note(read, caplog):

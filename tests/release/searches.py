@@ -31,7 +31,8 @@ def searches():
 
 
 def digest_of(result):
-    arrays = [*vars(result.history).values(), *vars(result.schedule or result.history).values()]
+    course = [column for name, column in vars(result.history).items() if name != "seconds"]
+    arrays = [*course, *(vars(result.schedule).values() if result.schedule else course)]
     content = b"".join(array.tobytes() for array in arrays if array is not None)
     return hashlib.sha256(content).hexdigest()[:12]
 

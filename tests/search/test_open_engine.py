@@ -4,9 +4,12 @@ import json
 import math
 import pickle
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from oracle import problem_or_none
+from random_cases import FAMILIES, random_case
 from support import FIXTURES, random_project
 
 import dea
@@ -287,3 +290,28 @@ def test_how_calls_are_cut_changes_no_result():
     config = dea.Config.paper(population=100, declone_every=100)
     timed = dea.solve(PLAIN, config=config, time_limit=1e4, **options)
     assert timed == dea.solve(PLAIN, config=config, **options)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_trials_offers_and_executors_work_with_every_feature(family):
+    for seed in range(12):
+        case = random_case(seed, family, most_tasks=7)
+        if (problem := problem_or_none(case)) is None:
+            continue
+        options = {"seed": 1, "max_evaluations": 6000, "objective": case.objective}
+        with ThreadPoolExecutor(1) as pool:
+            best = dea.solve(problem, workers=2, executor=pool, **options)
+        assert best == dea.solve(problem, workers=2, **options)
+        if best.schedule is None:
+            continue
+        search = dea.Search(problem, config=(PAPER, dea.Config())[seed % 2], **options)
+        for turn in range(3):
+            leaving = np.arange(len(search.population)) % 2 == 0
+            search.step(trials=random_trials(problem, 7, turn), replace=leaving)
+        search.offer(best)
+        search = pickle.loads(pickle.dumps(search))
+        search.step()
+        found, offered = (
+            dea.check(problem, r.schedule, case.objective) for r in (search.result(), best)
+        )
+        assert found <= offered * (1 + 1e-9) + 1e-9, seed

@@ -17,7 +17,7 @@ def fjsplib_instances(lines: ShopLines) -> Iterator[tuple[str, Jobs]]:
     jobs = [reader.job(job) for job in range(1, count + 1)]
     if lines.ahead:
         raise lines.unexpected(f"the end of the file after {count} jobs")
-    lines.doubt_last_time()
+    lines.note_last_time()
     yield "", jobs
 
 

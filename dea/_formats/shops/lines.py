@@ -1,16 +1,18 @@
 """The lines of a shop's file, and the whole numbers on them."""
 
+import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from dea._base.validate import MAX_KINDS, MAX_TASKS
-from dea._formats.observations import doubt
 
 # JSPLIB puts this line of OR-Library's in a comment.
 INSTANCE = re.compile(r"(?:#\s*)?instance\s+(\S+)", re.IGNORECASE)
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n|\r|\n|\Z)")
 _FILLER = re.compile(r"#|\+\+\+|END OF DATA\Z|\Z")
+
+log = logging.getLogger("dea")
 
 
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -76,7 +78,7 @@ class ShopLines:
             )
         return jobs, machines
 
-    def doubt_last_time(self) -> None:
+    def note_last_time(self) -> None:
         """No count shows that a time has lost digits, but sound files end like this too."""
         if self._ends_in_number and not self.ahead:
-            doubt(self.placed("the file stops at a time, which may be cut; if not, end the line"))
+            log.warning("%s", self.placed("the file stops at a time, which may be cut"))

@@ -22,7 +22,7 @@ def or_library_instances(lines: ShopLines) -> Iterator[tuple[str, Jobs]]:
         jobs = [_job(lines, f"job {job + 1} of {count}", machines) for job in range(count)]
         if lines.ahead and not INSTANCE.fullmatch(lines.ahead):
             raise lines.unexpected(f"the end of the instance after {count} jobs")
-        lines.doubt_last_time()
+        lines.note_last_time()
         yield heading[1] if heading else "", jobs
         if not lines.ahead:
             return

@@ -300,7 +300,7 @@ cdef class ObjectiveDecoder(BatchDecoder):
         cdef Index count = 0, done = 0, lane, part
         cdef int32_t* marked = &batch.marked[0]
         cdef double* fitness = &batch.fitness[0]
-        cdef double limit = self.meter.time_limit, now, before
+        cdef double limit = self.meter.time_limit, now, before, fitting
         for lane in range(batch.count):
             marked[count] = <int32_t>lane
             count += fitness[lane] < INVALID
@@ -308,7 +308,8 @@ cdef class ObjectiveDecoder(BatchDecoder):
             return self.score(batch, marked, count)
         now = self.meter.clock()
         while done < count and (now < limit or not done):
-            part = <Index>min(max((limit - now) / (2 * self.seconds_each), 1.0), <double>count - done)
+            fitting = max((limit - now) / (2 * self.seconds_each), 1.0)
+            part = <Index>min(fitting, <double>(count - done))
             self.score(batch, marked + done, part)
             before, now, done = now, self.meter.clock(), done + part
             self.seconds_each = max(now - before, 1e-9) / part

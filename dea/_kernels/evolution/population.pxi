@@ -123,16 +123,19 @@ cdef class Members:
     def ranking(self):
         """The members, best first. Equal ones keep their order, which NumPy's quick sort loses."""
         self.reserve(self.size)
-        ranks = self.fitness.base[:self.size].argsort()
+        # Copies, so that a caller who reads beside a running search gets no stray index.
+        scores = self.fitness.base[:self.size].copy()
+        ranks = scores.argsort()
+        cdef const double[::1] fitness = scores
         cdef Index[::1] ranked = ranks
-        cdef int32_t* tie_of = <int32_t*>&self.scratch[0, 0]
-        cdef int32_t* next_rank = <int32_t*>&self.scratch[1, 0]  # by the first rank of a tie
-        cdef Index rank, member, tie = 0
-        for rank in range(self.size):
-            if self.fitness[ranked[rank]] != self.fitness[ranked[tie]]:
+        cdef Index size = ranked.shape[0], rank, member, tie = 0
+        cdef Index[::1] tie_of = np.empty(size, np.intp)  # the first rank of each one's equals
+        cdef Index[::1] next_rank = np.arange(size, dtype=np.intp)  # by that first rank
+        for rank in range(size):
+            if fitness[ranked[rank]] != fitness[ranked[tie]]:
                 tie = rank
-            tie_of[ranked[rank]], next_rank[rank] = <int32_t>tie, <int32_t>rank
-        for member in range(self.size):
+            tie_of[ranked[rank]] = tie
+        for member in range(size):
             ranked[next_rank[tie_of[member]]] = member
             next_rank[tie_of[member]] += 1
         return ranks
@@ -149,7 +152,7 @@ cdef class Members:
         cdef int64_t* listed
         cdef int64_t* chosen
         cdef Gene gene
-        for rank in range(self.size):
+        for rank in range(min(ranked.shape[0], order.shape[0])):
             genes = &self.genomes[self.slots[ranked[rank]], 0, 0]
             listed, chosen = &order[rank, 0], &mode[rank, 0]
             fitness[rank] = self.fitness[ranked[rank]]
