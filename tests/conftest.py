@@ -18,9 +18,9 @@ def kernels(request, monkeypatch):
     return _core.kernels()
 
 
-@pytest.fixture(autouse=True, scope="session")
+@pytest.fixture(autouse=True)
 def _ctrl_c():
-    """A shell starts background jobs with Ctrl-C ignored, and children would inherit that."""
+    """A shell starts background jobs with Ctrl-C ignored, and a peer's CP-SAT takes it away."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

@@ -89,20 +89,22 @@ class Island:
             books.close_turn()
         if books.turn is None:
             self.part_name = books.open_turn(self.lineup.name).name
+        statistics = self.statistics()
         if leaving is not None:
-            # So they are the first to go.
+            # So they are the first to go, also to make room for an offer or a smaller size.
             np.asarray(engine.population.fitness)[leaving] = math.inf
         self._take_offers()
         if self.meter.used >= self.replan_at:
-            self._replan()
+            self._replan(statistics)
         elif self.meter.used >= self.retune_at:
-            self._retune(self.statistics())
+            self._retune(statistics)
         if engine.population.size != self.size:
             engine.resize(self.size)
         if leaving is None:
             engine.evolve_once(trials, self.declone_every, 0)
         else:
-            engine.evolve_once(trials, 0, len(leaving))
+            fitness = np.asarray(engine.population.fitness)[: engine.population.size]
+            engine.evolve_once(trials, 0, int(np.isinf(fitness).sum()))
 
     def adopt(self, lists: Genes) -> None:
         for rows in lists:
@@ -199,7 +201,7 @@ class Island:
             span = MAX_EVALUATIONS if is_alone else self.adaptive.span(self.statistics())
             self.turn_ends_at = min(meter.used + span, MAX_EVALUATIONS)
         if meter.used >= self.replan_at:
-            self._replan()
+            self._replan(self.statistics())
         elif meter.used >= self.retune_at:
             self._retune(self.statistics())
         elif engine.population.size != self.size:
@@ -230,8 +232,7 @@ class Island:
         self.limits = replace(self.limits, time_limit=part * (self.limits.time_limit or math.inf))
         self.meter.time_limit = _search_time(self.prepared, self.limits)
 
-    def _replan(self) -> None:
-        statistics, engine = self.statistics(), self.engine
+    def _replan(self, statistics: Statistics) -> None:
         plan = self.policy.plan(statistics)
         instance_of("what a policy returns", plan, Plan)
         check_memory(plan.size, statistics.tasks)
@@ -239,7 +240,7 @@ class Island:
         self.replan_at = min(self.meter.used + plan.lasts, MAX_EVALUATIONS)
         self._retune(statistics)
         if plan.restart:
-            engine.restart()
+            self.engine.restart()
 
     def _retune(self, statistics: Statistics) -> None:
         """Walks cool as the run goes on, however seldom a policy wants to be asked."""

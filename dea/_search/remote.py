@@ -68,8 +68,18 @@ def _run(errand: _Errand) -> _Reply:
             advance_island(clock, errand.seconds, errand.work, False, [], island)
         return _Reply(capture(island), errand.config, waited)
     except Exception as error:
-        error.add_note(f"On the executor:\n{traceback.format_exc()}")
-        return _Reply({}, errand.config, waited, error)
+        sent = _fit_to_send(error)
+        sent.add_note(f"On the executor:\n{traceback.format_exc()}")
+        return _Reply({}, errand.config, waited, sent)
+
+
+def _fit_to_send(error: Exception) -> Exception:
+    """An error that does not unpickle would break a process pool."""
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(in_brief(error))
+    return error
 
 
 class RemoteRounds:
@@ -95,11 +105,14 @@ class RemoteRounds:
         finally:
             for future in () if scheduler_lost(self.executor) else self.out:
                 future.cancel()
+        if team.time_limit is not None and not any(island.meter.used for island in team.islands):
+            # No worker was free in time. A local search, too, makes one schedule however late.
+            team.advance(math.inf, None, open_ended=False, is_step=False)
 
     def _is_over(self) -> bool:
         """Without a time limit, every round that is out belongs to the run."""
         team = self.team
-        if team.time_limit is None or not any(island.meter.used for island in team.islands):
+        if team.time_limit is None:
             return False
         return team.solved() or team.clock() > (1 + GRACE_PART) * team.time_limit + GRACE_SECONDS
 

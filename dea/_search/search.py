@@ -193,8 +193,12 @@ class Search:
             team.end_generation()
             team.rest(open_ended=self._limits.unset)
             self._cut_short_by = None
-            if not team.islands[0].meter.has_ended():
-                team.islands[0].step_with(lists, leaving)
+            try:
+                if not team.islands[0].meter.has_ended():
+                    team.islands[0].step_with(lists, leaving)
+            except KeyboardInterrupt:
+                self._cut_short_by = "interrupt"
+                raise
 
     @cached_property
     def _trial_reader(self) -> TrialReader:

@@ -89,6 +89,8 @@ def solve(
     """
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    if hasattr(executor, "get_executor"):
+        raise TypeError("executor must be a Dask client's get_executor(), not the client")
     if not isinstance(prove, bool):
         raise TypeError(f"prove must be True or False, not {prove!r}")
     search = Search(

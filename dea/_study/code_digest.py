@@ -1,13 +1,17 @@
 """A digest of a user's policy or solver, by which a folder notices that its code has changed."""
 
+import dataclasses
 import dis
 import hashlib
 import inspect
 import re
 import sys
 from collections.abc import Iterator
-from functools import partial
-from types import CodeType, FunctionType
+from functools import cached_property, partial
+from types import CodeType, FunctionType, ModuleType
+
+from dea._policy.config import Config
+from dea._policy.plan import Plan
 
 _PLAIN = (int, float, complex, str, bytes, type(None), type(...))
 _STORING = ("STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR")
@@ -56,8 +60,14 @@ class _Walk:
             return [(name, item.func), (name, settings)]
         if isinstance(item, CodeType):
             steps = [*dis.get_instructions(item)]
-            self.stored |= {step.argval for step in steps if step.opname in _STORING}
-            return [("", (step.opname, _argument(step))) for step in steps]
+            if item.co_name not in ("__init__", "__post_init__"):
+                self.stored |= {step.argval for step in steps if step.opname in _STORING}
+            return [("", (step.opname, _argument(item, step))) for step in steps]
+        if isinstance(item, cached_property):
+            self.stored.add(name)
+            return [("", item.func)]
+        if isinstance(item, Config | Plan):
+            return [(name, getattr(item, field.name)) for field in dataclasses.fields(item)]
         if wrapped := [getattr(item, n) for n in ("__func__", "fget") if _has(item, n)]:
             return [(name, wrapped[0]), (name, getattr(item, "__self__", None))]
         if _package_of(item) != self.package or self.package in ("dea", "builtins"):
@@ -66,7 +76,7 @@ class _Walk:
             return _used_by(item)
         if isinstance(item, type):
             members = sorted(vars(item).items())
-            own = [(n, m) for n, m in members if n[:1] != "_" or inspect.isroutine(m)]
+            own = [(n, m) for n, m in members if n[:2] != "__" or inspect.isroutine(m)]
             return [*own, ("", item.__bases__)]
         return [("", type(item)), *sorted(getattr(item, "__dict__", {}).items())]
 
@@ -76,8 +86,10 @@ def _has(item: object, name: str) -> bool:
     return (isinstance(item, kinds) or inspect.ismethod(item)) and hasattr(item, name)
 
 
-def _argument(step: dis.Instruction) -> object:
+def _argument(code: CodeType, step: dis.Instruction) -> object:
     """A constant by its value, since a docstring shifts its number."""
+    if step.opcode in dis.hasconst and step.arg is not None:
+        return code.co_consts[step.arg]
     return step.argval if isinstance(step.argval, (*_PLAIN, tuple, frozenset, CodeType)) else None
 
 
@@ -90,5 +102,11 @@ def _used_by(function: FunctionType) -> list[tuple[str, object]]:
     known = {name: function.__globals__[name] for name in names if name in function.__globals__}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         known |= {name: cell.cell_contents} if "empty" not in repr(cell) else {}
+    modules = [one for one in known.values() if isinstance(one, ModuleType)]
+    members = []
+    for module in modules:  # which grows by the submodules that it names
+        if module.__name__.partition(".")[0] == _package_of(function):
+            members += (named := [(n, vars(module)[n]) for n in names if n in vars(module)])
+            modules += [m for _, m in named if isinstance(m, ModuleType) and m not in modules]
     defaults = (function.__defaults__, tuple(sorted((function.__kwdefaults__ or {}).items())))
-    return [("", code), ("", defaults), *known.items()]
+    return [("", code), ("", defaults), *known.items(), *members]

@@ -54,17 +54,22 @@ def _longest_runs(rows: Iterable[Mapping[str, Any]]) -> dict[tuple[str, str, int
     for row in rows:
         if not isinstance(row, Mapping) or not {"config", "instance", "seconds"} <= row.keys():
             raise TypeError("result must be a dea.Result, or the rows that dea.study returns")
-        if row["seconds"] is not None:
+        if _is_given(row["seconds"]):
             groups.setdefault((row["config"], row["instance"], row["seed"]), []).append(row)
     runs = {}
     for key, group in groups.items():
         group.sort(key=lambda row: row["seconds"])
         values = ((row["seconds"], row["objective"], row["makespan"]) for row in group)
-        ends = [(at, makespan if value is None else value) for at, value, makespan in values]
+        ends = [(at, value if _is_given(value) else makespan) for at, value, makespan in values]
         trace = getattr(group[-1], "trace", ())
-        trace = trace if len(trace) > 1 else [end for end in ends if end[1] is not None]
+        trace = trace if len(trace) > 1 else [end for end in ends if _is_given(end[1])]
         runs[key] = {"seconds": group[-1]["seconds"], "trace": trace}
     return runs
+
+
+def _is_given(value: float | None) -> bool:
+    """pandas reads an empty cell as NaN."""
+    return value is not None and not math.isnan(value)
 
 
 def _trace(run: Mapping[str, Any]) -> Reals:

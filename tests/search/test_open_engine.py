@@ -315,3 +315,33 @@ def test_trials_offers_and_executors_work_with_every_feature(family):
             dea.check(problem, r.schedule, case.objective) for r in (search.result(), best)
         )
         assert found <= offered * (1 + 1e-9) + 1e-9, seed
+
+
+class Halving:
+    def plan(self, statistics):
+        assert statistics.mean < math.inf or not statistics.size
+        return dea.Plan(40 if statistics.evaluations < 70 else 20, declone_every=0, lasts=1)
+
+
+def test_only_marked_members_leave_a_population_that_shrinks():
+    search = started(config=dea.Config.paper(policy=Halving()))
+    before = members(search)
+    search.step(trials=random_trials(PLAIN, 0), replace=np.arange(40) >= 20)
+    assert sorted(members(search)) == sorted(before[:20])
+
+
+@pytest.mark.parametrize("marked", [1, 20])
+def test_an_offer_takes_a_marked_members_place(marked):
+    search, good = started(), dea.solve(PLAIN, seed=1)
+    before = members(search)
+    search.offer(good)
+    search.step(trials=random_trials(PLAIN, 0), replace=np.arange(20) < marked)
+    assert {*before[marked:]} <= {*members(search)}
+    assert search.population.fitness[0] <= good.makespan * (1 + 1e-9)
+
+
+def test_trials_stay_where_no_newcomer_can_be_paid_for():
+    search = started(max_evaluations=55)
+    search.step(replace=np.ones(20, bool))
+    assert len(search.population) == 15
+    assert np.isfinite(search.result().history.mean[-1])

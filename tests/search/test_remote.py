@@ -133,3 +133,34 @@ def test_a_dask_cluster_makes_up_for_a_killed_worker():
             time.sleep(0.05)
     assert killed
     assert result == dea.solve(PLAIN, **options)
+
+
+class TwoPartError(Exception):
+    def __init__(self, one, other):
+        super().__init__(f"{one} and {other}")
+
+
+def fails_in_two_parts(start, finish, mode):
+    raise TwoPartError("this", "that")
+
+
+def test_an_error_that_does_not_unpickle_leaves_the_pool_whole(pool):
+    with pytest.raises(RuntimeError, match=r"TwoPartError.*this and that"):
+        dea.solve(PLAIN, objective=fails_in_two_parts, executor=pool, **THREE)
+    assert pool.submit(abs, -1).result() == 1
+
+
+class NeverFree(Executor):
+    def submit(self, *_):
+        return Future()
+
+
+def test_a_time_limit_holds_where_no_worker_is_free():
+    result = dea.solve(PLAIN, time_limit=0.01, workers=2, executor=NeverFree())
+    assert dea.check(PLAIN, result.schedule) == result.makespan
+
+
+def test_a_dask_client_is_refused_with_the_cure():
+    client = type("Client", (NeverFree,), {"get_executor": NeverFree})()
+    with pytest.raises(TypeError, match=r"get_executor\(\)"):
+        dea.solve(PLAIN, executor=client)

@@ -1,15 +1,20 @@
 """Time limits, other solvers, folders that grow, and code that has changed."""
 
+import functools
 import json
+import math
+import re
 import shutil
-from functools import partial
+import types
 
 import pytest
 from studies import CONFIGS, GRID, PROBLEMS, Counting, on_disk, timeless
 from support import FIXTURES
 
 import dea
+import dea.plot
 import dea.reference
+from dea._study.code_digest import digest_of
 
 QUIET = {"seeds": [1], "progress": False}
 SOURCE = '''
@@ -98,7 +103,11 @@ def test_edited_code_is_noticed(tmp_path, as_solver, edit):
     def study(**changes):
         module = {"__name__": "mine"}
         exec(SOURCE.format(**{"size": 8, "period": 5, "lasts": 1, "remark": ""} | changes), module)
-        config = partial(module["solver"]) if as_solver else dea.Config(policy=module["Policy"]())
+        config = (
+            functools.partial(module["solver"])
+            if as_solver
+            else dea.Config(policy=module["Policy"]())
+        )
         arguments = PROBLEMS, {"mine": config}
         rows = dea.study(*arguments, max_evaluations=3000, out=tmp_path, **QUIET)
         assert rows == dea.study(*arguments, max_evaluations=3000, out=tmp_path, **QUIET)
@@ -110,6 +119,38 @@ def test_edited_code_is_noticed(tmp_path, as_solver, edit):
     else:
         with pytest.raises(ValueError, match="the code of 'mine' has changed"):
             study(**edit)
+
+
+CALLABLE = "class A:\n {}\n def __call__(self, p): return self.size\nmine = A({})"
+
+
+@pytest.mark.parametrize(
+    ("source", "old", "new"),
+    [
+        ("def mine(p): return dea.Config(@=20)", "population", "declone_every"),
+        ("C = dea.Config(population=@)\ndef mine(p): return C", "20", "50"),
+        ("exec('def f(): return @', vars(part))\ndef mine(p): return part.f()", "20", "50"),
+        (CALLABLE.format("def __init__(self, size): self.size = size", "@"), "20", "50"),
+        (CALLABLE.format("_SIZE = @", ""), "20", "50"),
+        (CALLABLE.format("@functools.cached_property\n def size(self): return @", ""), "2", "5"),
+    ],
+)
+def test_the_digest_sees_each_kind_of_edit(source, old, new):
+    def digest(value):
+        module = {"__name__": "mine", "dea": dea, "functools": functools}
+        module["part"] = types.ModuleType("mine.part")
+        exec(re.sub("@(?!f)", value, source), module)
+        return digest_of(module["mine"])
+
+    assert digest(old) == digest(old) != digest(new)
+
+
+def test_rows_that_pandas_has_read_are_plotted(tmp_path):
+    dea.study(PROBLEMS, CONFIGS, out=tmp_path, **GRID)
+    rows = pytest.importorskip("pandas").read_csv(tmp_path / "runs.csv").to_dict("records")
+    ax = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    dea.plot.convergence(rows, ax=ax)
+    assert [math.isfinite(line.get_ydata()[-1]) for line in ax.lines] == [True] * len(CONFIGS)
 
 
 def test_a_folder_of_version_3_goes_on(tmp_path):

@@ -92,8 +92,10 @@ cdef class Engine:
         """A generation with the user's operators.
 
         `trials` are valid lists, by position and then by trial. Without any, the engine makes its
-        own. Afterwards the `replaced` worst members give way to random ones.
+        own. Afterwards the `replaced` worst members give way to random ones. If none can be paid
+        for, only those go whose fitness is infinite.
         """
+        cdef Index member
         self.population.reserve(self.population.size)
         self.clone_finder.reserve(self.population.size)
         with nogil:
@@ -103,6 +105,10 @@ cdef class Engine:
                 self.run_generation()
             if 0 < declone_every <= self.meter.used - self.decloned_at:
                 self.declone()
+            if replaced and self.meter.spent():
+                replaced = 0
+                for member in range(self.population.size):
+                    replaced += self.population.fitness[member] == INFINITY
             replaced = min(replaced, self.population.size)
             self.population.shrink(self.population.size - replaced)
             self.clones += self.admit_newcomers(replaced, NULL)
