@@ -27,6 +27,12 @@ def test_counts(read_table, cell):
     assert needs_of(problem) == BOTH
 
 
+@pytest.mark.parametrize("names", [("Room (2)", "Room (3)"), ("bay:1", "bay:2"), ("g:0", "g:1")])
+def test_numbered_names_without_a_limit_stay_names(read_table, names):
+    problem = read_table("task,duration,needs / a,1,{} / b,1,{}".format(*names))
+    assert (tuple(problem.demands), len(problem.doubts)) == (names, 1)
+
+
 def test_a_name_with_a_limit_is_no_count(read_table):
     assert needs_of(read_table("task,duration,needs / a,1,gpu:2", capacity={"gpu:2": 1})) == {
         "gpu:2": 1

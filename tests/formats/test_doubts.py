@@ -83,8 +83,26 @@ BY_ADVICE = [
     ("job,step,Batch,Time per piece (min) / A,1,10 pcs,3", "", 30),
     ("task,Original Duration,Remaining Duration / a,9,4 / b,2,2", "", 4),
     ("task,duration,after / P,7, / -- a,3, / -- b,4, / c,1,P", "", 5),
+    ("ID,Name,Duration,Prev ID / 1,a,2, / 2,b,3,1 / 3,c,4,2", "", 9),
+    ("Order,Step,Asset ID,Hours / A,1,41,3 / A,2,52,2 / B,1,41,4 / B,2,52,1", "", 8),
+    ("task,duration,zz / a,2,TRUE / b,9,FALSE / c,3,TRUE", "", 3),
+    ("task,duration,Cancelled / a,2,No / b,9,Yes", "", 2),
+    ("task,duration,Inaktiv / a,2,Nein / b,9,Ja", "", 2),
+    ("task,duration,Status / a,10,70% / b,2,0%", "", 3),
+    ("Key,Estimate,zz / P-1,2, / P-2,3,is blocked by P-1", "", 5),
+    ("Task Name,Duration,zz / a,2, / ,, / b,7, / ,, / c,1, / d,3,3 / e,1,5", "", 10),
+    ("Order,Step,Machine,Order Size,Cycle Time / A,1,p,30,2 / A,2,q,30,3 / B,1,r,50,1", "", 150),
+    ("Lot,Process,Tool,Hours / W,Etch,E,2 / W,Wash,B,1 / W,Etch,E,2", "", 5),
+    ("Ordre,Phase,Poste,Temps / A,1,p,3 / A,2,q,2 / B,1,p,4 / B,2,q,1", "", 8),
+    ("task,duration,after,zz / P,5,, / a,2,,P / b,3,a,P / Q,4,P, / c,4,,Q", "", 9),
+    ("op,duration,zz / a,2,set() / b,3,{'a'}", "", 5),
+    ("task,duration,release,Is Prerequisite For / a,4,5,b / b,6,0,", "", 15),
+    ("task,duration,needs / a,2,mason (2) / b,3,mason (3)", "", 5),
+    ("task,duration,needs / a,2,gpu:0 / b,3,gpu:1", "", 3),
 ]
 CLEAN = [
+    "ID,Name,Duration,Milestone,Critical,Ship To / 1,a,2,No,Yes,York / 2,b,3,Yes,No,York",
+    "Order,Step,Drawing No,Hours / A,1,41,3 / A,2,52,2 / B,1,41,4 / B,2,52,1",
     ",task,duration,after / 0,a,2, / 1,b,3,a / 2,c,1,",
     "task,duration,PO Number,Unit Price,PLZ / a,2,4500012,12.5,80331 / b,3,4500013,7,10115",
     "task,duration,Notes,Customer,Colour / a,2,Call first,Acme,red / b,3,,Acme,red / c,1,a,Bo,blue",
@@ -154,6 +172,12 @@ def test_each_choice_settles_its_doubt(cli, text, flags, _):
         for choice in doubt["choices"]:
             left = doubts_of(cli, "t.csv", [*flags, *choice])
             assert doubt["text"] not in [other["text"] for other in left], choice
+
+
+def test_links_through_two_columns_of_ids_do_not_clash(cli):
+    text = "task,duration,k1,k2,zz,yy / a,2,p,u,, / b,3,q,v,p, / c,1,r,w,,u"
+    assert doubts_of(cli, table(text), [])
+    assert dea.read("t.csv").doubts
 
 
 def random_table(rng):

@@ -35,6 +35,8 @@ TASKS = "ID,Name,Duration / 1,dig,5 / 2,pour,3 / 3,cure,1"
         ("Pred ID,Pred Name,Succ ID,Succ Name / 1,dig,2,pour", 8),
         ("Task Name,Resource Name,Units / dig,ann,100% / pour,ann,50% / cure,ann,50%", 8),
         ("Vorgang,Maschine / dig,M1 / pour,M1", 8),
+        ("col_1,col_2 / 1,2 / 2,3", 9),
+        ("Person,Tasks / ann,dig;pour / bo,cure", 8),
     ],
 )
 def test_a_sheet_that_names_tasks_is_a_doubt_that_joins_it(tmp_path, other, makespan):

@@ -12,7 +12,8 @@ _STEMS = {
     "after": r"pred|depend|abhang|vorganger|prereq|vorauss|wait|blocked|inward|upstream|after"
     r"|anteced|anterior|preced|poprzed|voorgang|foreg|parents|предшеств|先行|前置|前工程",
     "before": r"succ|suces|nachfolg|follow(er|ed|ing)|outward|downstream|\bnext|suivant|nastep"
-    r"|opvolg|^block(s|ing)|^before|children|последоват",
+    r"|opvolg|^block(s|ing)|^before|children|последоват"
+    r"|(prereq|predec|vorauss)\w* (for|of|fur)$",
     "parent": r"parent(?!s)|epic|ubergeord|padre|\bpai\b|summary|sammel|phase|belongs|part of"
     r"|\bmere\b|madre|haupt|nadrz",
     "machine": r"machin|maschin|maquin|macchin|maszyn|maskin|station|work ?(cent|ctr)|\bwc\b"
@@ -23,6 +24,9 @@ _STEMS = {
     "family": r"famil|rustgrup",
     "quantity": r"q(ua)?n?ty|quantit|quantid|cantid|menge|anzahl|stuck(?!zeit)|\bstk|pieces|\bpcs"
     r"|piezas|pezzi|units|(lot|batch) ?size|losgr|ilosc|aantal|antal|\bqte|volume|колич|数量",
+    "pieces": r"size|count\b|amount|demand|bedarf|\b(no|number) of|^lot$",
+    "cycle": r"cycle|takt|zyklus|ciclo",
+    "state": r"statu[st]|state|estado|\betat|actual|\bstand\b|\bist\b",
     "progress": r"progres|complet|done|fortschr|fertig|erledig|abgeschl|avanc|avanz|achev|realis"
     r"|conclu|postep|voortg|gereed|выполн",
     "release": r"releas|earliest|arriv|ready|availab|not before|fruhest|ankunft|freigab|verfugb"
@@ -41,7 +45,7 @@ _STEMS = {
     "job": r"job|order|auftrag|commande|ordre|orde[nm]|pedido|ordine|commessa|zlecen|^of$|заказ"
     r"|^(part|lot)( n| id|$)",
     "step": r"step|seq|^op|vorgang$|arbeitsgang|\bavo\b|schritt|folge|etap"
-    r"|paso|fase|^pos(ition)?$|операц"
+    r"|paso|fase|^phase$|^pos(ition)?$|операц"
     r"|工程|工序",
     "task": r"task|nam[en]|\bnom|naam|nazwa|aufgabe|vorgang$|tache|tarea|taref|activi|attivi"
     r"|summary|tit[lr]|bezeich|libelle|задач",
@@ -51,9 +55,12 @@ _STEMS = {
     "alternative": r"\balt|ausweich|backup|second",
     "unrelated": r"\((relates|duplicate|cloners)",
     "label": r"(\bref|\bno|\bnr|number|nummer|numero|code|\bid)$|\bzip|\bplz|postal|phone|revis"
-    r"|version|prio|vote|watcher|story point|price|preis|prix|precio|prezzo|importo|invoice|custom",
+    r"|version|prio(?!r\b)|vote|watcher|story point|price|preis|prix|precio|prezzo|importo"
+    r"|invoice|custom",
     "mode": r"\bmod(e|us|o)\b|variant|option|alternat",
     "active": r"\bactiv[eoa]$|aktiv$|\bactif|attiv[oa]$|enabled",
+    "inactive": r"cancel|ina[ck]ti[vf]|storn|annul|disabled|delet|exclud|obsolet",
+    "flag": r"^is |\?|crit|kritisch|milest|meilenst|jalon|hito|billab|approv|flag|rush|manual",
     "amount": r"core|kern|cpu|gpu|mem|\bv?ram\b|node|thread|disk|power|watt|leistung|energ|load"
     r"|crew|staff|worker|people|person|crane|cost|kosten|cout|budget|demand|share|amount",
     "remark": r"note|remark|comment|descri|bemerk|notiz|komment|hinweis|beschreib|remarq"
@@ -63,15 +70,25 @@ _STEMS = {
     r"|city|stadt|ville|ciudad|countr|\bland\b|region|\bzip|postal|\bplz|site|plant|facilit|\bwerk\b"
     r"|locat|standort|\bort\b|proje[ckt]|proyec|portfol|phase|sprint|version|revis|categor|kategor"
     r"|typ|\btipo|\bkind|class|grou?p|\btags?\b|label|compon|initials|calendar|statu[st]|state"
-    r"|estado|\betat|resolution|prio|urgen|severi|risk|rank|vote|watcher|point|score|rating|materia"
+    r"|estado|\betat|resolution|prio(?!r\b)|urgen|severi|risk|rank|vote|watcher|point|score"
+    r"|rating|materia"
     r"|werkstoff|produ[ck]t|arti[ck]|item|\bpart\b|\bsku|drawing|model|\bsize|\buom|^unit$|einheit"
     r"|curren|pri[czx]|preis|precio|prezzo|\brate|value|\bwert|revenue|margin|discount|\btax|\bvat"
     r"|invoice|\bref|\bno\b|\bnr\b|number|nummer|numero|code|\bid\b|year|month|\bweek\b|created"
     r"|updated|modified|resolved|erstellt|ordered|order date|bestell|baseline|actual"
     r"|spent|slack|float|puffer|marge|variance|^work$|\buser|\burl|mode\b|depart|abteil"
-    r"|fa[ck]tur|rechnung|\bpais|\bpays|probab|remise|rabatt|sales|verk[oa]u?[pf]|surface|\bsha\b",
+    r"|fa[ck]tur|rechnung|\bpais|\bpays|probab|remise|rabatt|sales|verk[oa]u?[pf]|surface|\bsha\b"
+    r"|ship to|destin",
 }
 _PATTERNS = {role: re.compile(stems) for role, stems in _STEMS.items()}
+_IDENTIFYING = re.compile(
+    r"(?:^|[\W_]|(?<=[a-z])(?=[A-Z]))(?i:id|no|nr|ref|code|number|nummer)\W*$"
+)
+
+
+def subject_of(header: str) -> str:
+    """What an id is of: `Asset ID` may be a machine, where `Customer ID` is none."""
+    return _IDENTIFYING.sub("", header[:200])
 
 
 @lru_cache(maxsize=4096)

@@ -19,7 +19,9 @@ SEPARATORS.append(re.compile("[;|\n,/&\u3001\uff0c\uff1b]| (?:and|und|et|y|e) ")
 _NONE_ABROAD = "keine aucun aucune ninguna nessuno geen ingen brak нет なし"
 NO_TASK = (*NOTHING, "0", "0.0", "na", "nan", "null", "nil", "-1", *_NONE_ABROAD.split())
 # What trackers put around a task: "Blocked by #12", or Notion's address behind its name.
-_AROUND = re.compile(r"(?i)^(?:(?:blocked by|follows|depends on|after) )?#?| \(https?://[^()]*\)$")
+_AROUND = re.compile(
+    r"(?i)^(?:(?:(?:is )?blocked by|follows|depends on|after) )?#?| \(https?://[^()]*\)$"
+)
 SEVERAL = -1  # in the place of a task, for a name or id that more than one bears
 # As planners write them in German, French, Spanish, Italian and Portuguese.
 _ABROAD = ("EA AA EE AE", "FD DD FF DF", "FC CC FF CF", "FI II FF IF", "TI II TT IT")

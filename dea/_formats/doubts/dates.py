@@ -64,9 +64,8 @@ def missing_now(evidence: Evidence, progress: dict[Cell, float]) -> Suspicion | 
         *evidence.layout.unused,
         *(roles[role] for role in ("begin", "end") if role in roles),
     ]
-    columns = [
-        c for c in columns if "remark" not in evidence.clues(c) and dates_in(evidence.sample(c))
-    ]
+    columns = [c for c in columns if evidence.clues(c) & {"remark", "state"} != {"remark"}]
+    columns = [c for c in columns if dates_in(evidence.sample(c))]
     dates = [(sheet.cells(c), dates_in([*filter(None, {*sheet.cells(c)})])) for c in columns]
     now = zero = start.replace(tzinfo=None)
     for row, cell in enumerate(sheet.cells(roles["progress"])):

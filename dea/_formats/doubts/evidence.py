@@ -7,12 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from dea._base.advice import Choice
-from dea._formats.cells.clues import clues_in
+from dea._formats.cells.clues import clues_in, subject_of
 from dea._formats.cells.durations import Span, span_in
 from dea._formats.cells.numerals import Convention
 from dea._formats.cells.values import Cell
 from dea._formats.tables.layout import TableLayout
-from dea._formats.tables.roles import LISTS
+from dea._formats.tables.roles import LISTS, for_one_piece
 from dea._formats.tables.sheet import Sheet
 from dea._formats.tables.task_values import NO_DATE
 
@@ -37,7 +37,21 @@ class Evidence:
         self.sheet = sheet
 
     def clues(self, column: int) -> frozenset[str]:
-        return clues_in(self.sheet.header(column).rpartition("!")[2])
+        clues = clues_in(self.sheet.header(column).rpartition("!")[2])
+        is_quantity = "pieces" in clues and "needs" not in clues and self._lacks_quantity
+        return frozenset({"quantity"}) if is_quantity else clues
+
+    def subject_clues(self, column: int) -> frozenset[str]:
+        return clues_in(subject_of(self.sheet.header(column).rpartition("!")[2]))
+
+    @cached_property
+    def is_per_piece(self) -> bool:
+        header = self.sheet.header(self.roles["duration"]) if "duration" in self.roles else ""
+        return for_one_piece(header) is not None or ("cycle" in clues_in(header) and self.is_shop)
+
+    @cached_property
+    def _lacks_quantity(self) -> bool:
+        return self.is_per_piece and all("quantity" not in clues_in(h) for h in self.sheet.headers)
 
     def sample(self, column: int) -> list[Cell]:
         """Distinct cells that say something."""

@@ -108,6 +108,7 @@ def _names(evidence: Evidence) -> list[str]:
         is_taken = any(candidates(role, [sheet.header(column)]) for role in NAMES if role != "id")
         hints = 2 * bool(clues & {"job", "task"}) + ("job" in clues and len({*texts}) < len(texts))
         others = 3 * is_taken + 2 * bool(clues & {"machine", "needs", "after", "before"})
+        others += 3 * any(text.startswith(("[", "{")) for text in texts)
         is_first = column == min(sheet.columns)
         return (
             hints - others + len({*texts}) / len(texts) + is_first - 1.5 * sheet.has_amounts(column)

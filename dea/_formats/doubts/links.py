@@ -11,14 +11,17 @@ from dea._formats.cells.links import NO_TASK, Directory
 from dea._formats.cells.numerals import Convention
 from dea._formats.doubts.evidence import HINTED, LIKELY, SAMPLE, SURE, UNLIKELY, Evidence, Use
 from dea._formats.doubts.numbers import counts_rows
-from dea._formats.tables.links.ids import OTHER_IDS, link_columns
+from dea._formats.tables.exports.planners import is_yes_or_no
+from dea._formats.tables.links.ids import OTHER_IDS, link_columns, row_numbers
 from dea._formats.tables.links.outline import TOP
 from dea._formats.tables.roles import LINKS, key_of
 
 # Of a column's filled cells, so many must name tasks. The rest may be slips.
 LEAST_NAMING = 0.2
 MOST_KEYS = 6
-_NAMES, _ROWS = -1, -2  # in the place of a column of ids
+_NAMES, _ROWS, _LINES = -1, -2, -3  # in the place of a column of ids; the last counts empty rows
+# Among other words, as trackers write: "Precedes #12", "is blocked by P-1", [{"id": "A"}].
+_CITED = re.compile(r'(?<=#)\d+|\b[A-Z]+-\d+\b|(?<=")[^"]+(?="\s*[,}])')
 
 
 class LinkJudge:
@@ -32,11 +35,11 @@ class LinkJudge:
             return
         rows, key, named = self._best(column)
         pairs = [(other, row) for row, others in named.items() for other in others]
-        tasks, clues = self.evidence.tasks, self.evidence.clues(column)
+        tasks, clues = self.evidence.tasks, self.evidence.subject_clues(column)
         own = sum(tasks[other] == tasks[row] for other, row in pairs)
         if not pairs or len(named) < LEAST_NAMING * len(rows) or 2 * own >= len(pairs):
             return
-        hinted = clues & {*LINKS, "parent"}
+        hinted = clues & {*LINKS, *["parent"] * (not own)}
         # Any small number is some task's id, and one remark may be a task's name.
         are_numbers = all(self.sheet.texts(column)[row].isdecimal() for row in rows)
         if not hinted and (are_numbers or "remark" in clues):
@@ -47,9 +50,7 @@ class LinkJudge:
                 return
         backwards = 2 * sum(other > row for other, row in pairs) > len(pairs)
         role = "before" if "before" in clues or (backwards and "after" not in clues) else "after"
-        beside = (
-            {} if key in (_NAMES, _ROWS, self.roles.get("id")) else {"id": self.sheet.name(key)}
-        )
+        beside = {} if key < 0 or key == self.roles.get("id") else {"id": self.sheet.name(key)}
         likelihood = SURE if hinted or not are_numbers else LIKELY
         if role in self.roles and self._best(self.roles[role])[2] == named:
             # It may say the same in more detail, and then takes the other's place.
@@ -62,7 +63,9 @@ class LinkJudge:
             parents = [named.get(row, [TOP])[0] for row in range(len(self.sheet))]
             is_tree = "parent" in clues or min(Counter(other for other, _ in pairs).values()) > 1
             is_likely = is_tree and self.evidence.sums_up(parents)
-            if "parent" not in clues and not self.roles.keys() & {*LINKS}:
+            if self.roles.keys() & {*LINKS}:
+                is_likely = is_likely or (len(pairs) > 2 and self._add_up(pairs))
+            elif "parent" not in clues:
                 # A long task may well have two short successors.
                 is_likely = is_likely and self._add_up(pairs)
             yield Use(
@@ -86,9 +89,11 @@ class LinkJudge:
     @cached_property
     def _keys(self) -> list[int]:
         """The columns that links could mean."""
-        unused = filter(self.evidence.is_unique, self.evidence.layout.unused)
+        unique = filter(self.evidence.is_unique, self.evidence.layout.unused)
+        unused = (column for column in unique if not is_yes_or_no(self.sheet, column))
         ids = [self.roles["id"]] if "id" in self.roles else []
-        return [*ids, _NAMES, *islice(unused, MOST_KEYS), *[_ROWS] * (not ids)]
+        rows = [] if ids else [_ROWS, _LINES] if self.sheet.empty_lines else [_ROWS]
+        return [*ids, _NAMES, *islice(unused, MOST_KEYS), *rows]
 
     def _filled(self, column: int) -> list[int]:
         texts = enumerate(self.sheet.texts(column))
@@ -98,9 +103,11 @@ class LinkJudge:
         """Its first filled rows, the ids under which most of them read, and the rows they name."""
         rows, best = self._filled(column), (_NAMES, dict[int, list[int]]())
         for key in self._keys:
-            if key != column and len(best[1]) < len(rows):
+            if key != column and (len(best[1]) < len(rows) or key == _LINES):
                 named = self._named(column, rows, key)
-                best = (key, named) if len(named) > len(best[1]) else best
+                # A row that names itself shows that the empty rows count.
+                wins_tie = key == _LINES and any(row in some for row, some in best[1].items())
+                best = (key, named) if len(named) + wins_tie > len(best[1]) else best
         return rows, *best
 
     def _named(self, column: int, rows: list[int], key: int) -> dict[int, list[int]]:
@@ -110,8 +117,7 @@ class LinkJudge:
             with suppress(ValueError):
                 if len(texts[row]) < 10_000 and (links := directory.links(texts[row])):
                     found[row] = sorted({link.task for link in links})
-            # Among other words, as a tracker writes "Precedes #12".
-            cited = map(directory.keys.get, re.findall(r"#(\d+)", texts[row]))
+            cited = map(directory.keys.get, _CITED.findall(texts[row][:10_000]))
             if row not in found and (tasks := sorted(t for t in cited if t is not None)):
                 found[row] = tasks
         return found
@@ -120,8 +126,8 @@ class LinkJudge:
         if key not in self._directories:
             sheet, roles = self.sheet, self.roles
             columns = [sheet.texts(c) for c in (key, roles.get("task", _NAMES)) if c >= 0]
-            if key == _ROWS:
-                columns.insert(0, [*map(str, range(1, len(sheet) + 1))])
+            if key in (_ROWS, _LINES):
+                columns.insert(0, row_numbers(sheet, counts_empty=key == _LINES))
             if "step" in roles and "job" in roles:
                 steps = sheet.texts(roles["step"])
                 columns.append([*map("{}/{}".format, sheet.texts(roles["job"]), steps)])

@@ -23,7 +23,7 @@ from dea._formats.doubts.words import holders
 from dea._formats.tables.columns import DESCRIBING, USED_BY
 from dea._formats.tables.links.ids import link_columns
 from dea._formats.tables.links.outline import parents_in
-from dea._formats.tables.roles import for_one_piece, key_of
+from dea._formats.tables.roles import key_of
 from dea._formats.tables.times import are_serial_dates
 
 _OF_ROLES = {"quantity", "progress", "release", "deadline", "due", "setup", "outline", "machine"}
@@ -53,9 +53,14 @@ def uses_of_numbers(evidence: Evidence, column: int) -> Iterator[Use]:
     numbers, unit = [amount.number for amount in amounts], split_header(sheet.header(column))[1]
     kinds = {amount.unit.kind for amount in amounts} | {(known_unit(unit) or BARE).kind}
     has_unit = bool(sheet.unit_of_time(column)) or any(span and span.units for span in spans)
-    if not (any(numbers) or has_unit) or _only_describes(evidence, column, has_unit=has_unit):
+    if not (any(numbers) or has_unit):
         return
-    are_counts = kinds <= {"", TIME} or "quantity" in clues or _is_per_piece(evidence)
+    is_state = PERCENT in kinds and "state" in clues
+    if not is_state and _only_describes(evidence, column, has_unit=has_unit):
+        if "label" in clues and not evidence.subject_clues(column) and not has_unit:
+            yield from _as_machines(evidence, column)
+        return
+    are_counts = kinds <= {"", TIME} or "quantity" in clues or evidence.is_per_piece
     yield from _as_lags(evidence, column) if all(spans) else ()
     if all(spans) and "duration" in clues and not clues & {*_OF_ROLES, "lag"}:
         yield from _as_duration(evidence, column)
@@ -96,11 +101,6 @@ def _as_duration(evidence: Evidence, column: int) -> Iterator[Use]:
         yield Use(likelihood, "duration", "are lengths of time")
 
 
-def _is_per_piece(evidence: Evidence) -> bool:
-    column = evidence.roles.get("duration")
-    return column is not None and for_one_piece(evidence.sheet.header(column)) is not None
-
-
 def _as_lags(evidence: Evidence, column: int) -> Iterator[Use]:
     """A lag stands only beside a link."""
     sheet, is_hinted = evidence.sheet, "lag" in evidence.clues(column)
@@ -123,13 +123,10 @@ def _as_counts(evidence: Evidence, column: int, numbers: list[float]) -> Iterato
             )
     if "outline" in clues:
         return
-    if (evidence.is_shop and evidence.varies(column, evidence.jobs)) or "machine" in clues:
-        is_hinted = "machine" in clues
-        uses = (use for use in holders(evidence, column) if use.role == "machine")
-        yield from (use._replace(likelihood=HINTED if is_hinted else 0.5) for use in uses)
+    yield from _as_machines(evidence, column)
     if min(numbers) >= 1 and "duration" in roles:
         likelihood = UNLIKELY
-        if _is_per_piece(evidence) or (
+        if evidence.is_per_piece or (
             "quantity" in clues and "total" not in evidence.clues(roles["duration"])
         ):
             likelihood = HINTED if "quantity" in clues else LIKELY
@@ -138,6 +135,13 @@ def _as_counts(evidence: Evidence, column: int, numbers: list[float]) -> Iterato
         if "quantity" in clues or not clues & {"remark", "amount"}:
             role = "base quantity" if clues >= {"base", "quantity"} else "quantity"
             yield Use(likelihood, role, "may count pieces, for each of which the time holds")
+
+
+def _as_machines(evidence: Evidence, column: int) -> Iterator[Use]:
+    is_hinted = "machine" in evidence.clues(column)
+    if is_hinted or (evidence.is_shop and evidence.varies(column, evidence.jobs)):
+        uses = (use for use in holders(evidence, column) if use.role == "machine")
+        yield from (use._replace(likelihood=HINTED if is_hinted else 0.5) for use in uses)
 
 
 def _as_progress(evidence: Evidence, column: int, numbers: list[float]) -> Iterator[Use]:

@@ -78,15 +78,17 @@ def doubtful_modes(layout: TableLayout) -> Suspicion | None:
         return None
 
     labels = [roles["task"]] if "step" in roles and "task" in roles else []
+    names_jobs = "task" in roles and "job" in clues_in(sheet.header(roles["task"]))
     for column in *layout.unused, *labels:
         is_job = bool(candidates("job", [sheet.header(column)]))
         if is_job or not sheet.has_numbers(column):
             why = f", though they differ in {sheet.header(column)!r}"
-            if found := suspicion(unlike_first(column), why, *["steps"] * is_job, "tasks"):
+            meanings = ("steps", "tasks") if is_job or names_jobs else ("tasks", "steps")
+            if found := suspicion(unlike_first(column), why, *meanings):
                 return found
     later = firsts != np.arange(len(sheet))
     on_machines = roles.keys() & {"step", "mode", "machine"} == {"machine"}
-    if on_machines and "job" in clues_in(sheet.header(roles["task"])):
+    if on_machines and names_jobs:
         return suspicion(later, "", "steps", "tasks")
     marks = [column for column, use in layout.uses.items() if use != "ignore"]
     marks += [roles[role] for role in ("mode", "machine", "needs", "setup") if role in roles]

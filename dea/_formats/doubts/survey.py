@@ -23,7 +23,7 @@ from dea._formats.tables.columns import TaskHeaders, as_number
 from dea._formats.tables.exports.slurm import is_slurm
 from dea._formats.tables.joins import joined, naming_columns
 from dea._formats.tables.layout import TableLayout
-from dea._formats.tables.roles import LINKS, LISTS, amount_headers, for_one_piece
+from dea._formats.tables.roles import LINKS, LISTS, amount_headers, checked_choice, for_one_piece
 from dea._formats.tables.setups.headers import SetupHeaders
 from dea._formats.tables.sheet import IGNORE, Sheet
 from dea._formats.tables.task_values import STATES
@@ -140,7 +140,9 @@ def _together(choices: list[Choice]) -> Choice:
     found = choices[0]
     for choice in choices[1:]:
         with suppress(ValueError):
-            found = merged(found, choice)
+            both = merged(found, choice)
+            checked_choice(both.get("columns"))
+            found = both
     return found
 
 

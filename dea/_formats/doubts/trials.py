@@ -181,9 +181,10 @@ def _with(choice: Choice, more: Choice) -> Choice | None:
     """None if they clash. A column that gets a role is no longer ignored, nor a job a task."""
     try:
         both = merged(choice, more)
+        roles = checked_choice(both.get("columns"))
     except ValueError:
         return None
-    if roles := checked_choice(both.get("columns")):
+    if roles:
         used = {header for role, some in roles.items() if role != IGNORE for header in some}
         roles[IGNORE] = [header for header in roles.get(IGNORE, ()) if header not in used]
         roles["task"] = [header for header in roles.get("task", ()) if [header] != roles.get("job")]

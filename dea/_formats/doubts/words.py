@@ -12,6 +12,7 @@ from dea._formats.tables.exports.planners import (
     CANCELLED,
     CONSTRAINTS,
     holds_link_types,
+    inactive_rows,
     is_yes_or_no,
 )
 from dea._formats.tables.roles import LINKS, candidates
@@ -31,7 +32,11 @@ def uses_of_words(evidence: Evidence, column: int) -> Iterator[Use]:
     sheet, clues = evidence.sheet, evidence.clues(column)
     words = {fold(text) for text in {*sheet.texts(column)}} - {""}
     if is_yes_or_no(sheet, column):
-        yield from [Use(HINTED, "active", "say which tasks count")] * ("active" in clues)
+        if clues & {"active", "inactive"}:
+            yield Use(HINTED, "active", "say which tasks count")
+        elif not clues and len(words) == 2 and not words <= {"0", "1"}:
+            are_few = 2 * len(inactive_rows(sheet, column)) < len(sheet)
+            yield Use(0.25 if are_few else UNLIKELY, "active", "may say which tasks count")
         yield from [Use(HINTED, "progress", "say which tasks are done")] * ("progress" in clues)
     elif holds_link_types(sheet, column) and evidence.roles.keys() & {*LINKS}:
         yield Use(SURE, "link type", "are types of link")

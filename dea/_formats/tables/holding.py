@@ -30,6 +30,7 @@ _ALL = re.compile(f"{EITHER.pattern}|{BOTH.pattern}")
 MOST_CHOICES = 1000  # of one cell; each is a mode
 # Marks that make no other name, unless they stand between digits.
 _SLIPS = re.compile(r"(?<!\d)[\s.,:_'’-]+|[\s.,:_'’-]+(?!\d)|[\u0300-\u036f]")
+_NUMBERED = re.compile(r"(\D.{0,200}?) ?(?:\((\d{1,9})\)|: ?(\d{1,9}))")
 
 log = logging.getLogger("dea")
 
@@ -130,6 +131,7 @@ class Needs:
             fold(name_and_share(name)[0]) for names in lists.values() for name in names
         }
         self.whole: str | None = None
+        self.numbered = self._numbered(lists)
         self.entries: dict[str, list[tuple[str, str]]] = {}  # of each choice: names and shares
         choices: dict[str, list[str]] = {}
         for cell, names in lists.items():
@@ -142,10 +144,28 @@ class Needs:
             what = "%s: %r is taken as one; put semicolons between several"
             log.warning(what, sheet.path, self.whole)
         self.spelt.report()
+        self._doubt_numbered_names()
         counted = [name for name in self.spelt.first.values() if re.match(r"\d\d? [^\W\d]", name)]
         if counted := [name for name in counted if name not in (*sheet.means, *stated)]:
             what = f"{counted[0]!r} is read as a name; for a count, write as in mason[3]"
             doubt(sheet.where(what, None, column), confirming={"means": {n: n for n in counted}})
+
+    def _numbered(self, lists: dict[str, list[str]]) -> dict[str, dict[str, int]]:
+        """By their stems. `Room (2)` is one room, where `mason (2)` with a limit is two masons."""
+        found: dict[str, dict[str, int]] = {}
+        for part in (one for names in lists.values() for name in names for one in _either(name)):
+            if (parts := _NUMBERED.fullmatch(part)) and not self._is_named(part):
+                found.setdefault(parts[1], {})[" ".join(part.split())] = int(parts[2] or parts[3])
+        return {stem: names for stem, names in found.items() if {*names.values()} != {1}}
+
+    def _doubt_numbered_names(self) -> None:
+        stems = {s: names for s, names in self.numbered.items() if {*names} - {*self.sheet.means}}
+        for names in [*stems.values()][:1]:
+            as_counts = {"capacity": {s: max(1, *some.values()) for s, some in stems.items()}}
+            as_names = {"means": {name: name for some in stems.values() for name in some}}
+            choices = (as_names, as_counts) if 0 in names.values() else (as_counts, as_names)
+            what = f"{next(iter(names))!r} is read as a name, since a count needs a limit"
+            doubt(self.sheet.where(what, None, self.column), *choices, confirming=as_names)
 
     def amounts(self, sheet: Sheet, convention: Convention) -> dict[str, dict[Cell, Amount]]:
         """For each thing, its amount in each distinct cell, once `sheet` has a choice a row."""
@@ -218,8 +238,13 @@ class Needs:
             raise ValueError(f"{listed!r} may name one thing or several; {cure}")
         if parts == [listed] and BOTH.search(name) and not self._is_named(listed):
             self.whole = self.whole or name
-        entries = map(name_and_share, parts)
+        entries = map(self._entry, parts)
         return [(self.spelt(" ".join(name.split())), share) for name, share in entries]
+
+    def _entry(self, part: str) -> tuple[str, str]:
+        name, share = name_and_share(part)
+        is_name = " ".join(part.split()) in self.numbered.get(name, ())
+        return (part, "1") if is_name else (name, share)
 
 
 def _either(listed: str) -> list[str]:

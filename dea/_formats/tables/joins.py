@@ -29,14 +29,20 @@ def with_other_sheets(sheet: Sheet, headers: Iterable[str]) -> Sheet:
 def naming_columns(sheet: Sheet, other: Sheet) -> dict[int, int]:
     """Each column of `other` that names tasks, with the column of `sheet` that it means."""
     keys = {c: {*map(fold, sheet.texts(c))} for c in sheet.columns if _may_be_key(sheet, c)}
-    found = {}
+    known, found = {name for names in keys.values() for name in names}, {}
     for column in other.columns:
-        cells = [fold(text) for text in other.texts(column) if text]
-        shares = {key: sum(map(known.__contains__, cells)) for key, known in keys.items()}
+        cells = [name for text in other.texts(column) for name in _names_in(text, known)]
+        shares = {key: sum(map(names.__contains__, cells)) for key, names in keys.items()}
         key = max(shares, key=shares.__getitem__, default=0)
         if shares.get(key, 0) >= LEAST_NAMED * len(cells) and _is_meant(other, column):
             found[column] = key
     return found
+
+
+def _names_in(text: str, known: Collection[str]) -> list[str]:
+    """A cell may list several tasks."""
+    parts = [text] if fold(text) in known else re.split("[;,]", text)
+    return [name for part in parts if (name := fold(part.strip()))]
 
 
 def _may_be_key(sheet: Sheet, column: int) -> bool:
@@ -47,11 +53,10 @@ def _may_be_key(sheet: Sheet, column: int) -> bool:
 
 
 def _is_meant(other: Sheet, column: int) -> bool:
-    """Any small number is some task's id, so its header must speak of tasks."""
+    """Any small number is some task's id, so its header must speak of tasks, or of nothing."""
     of_tasks = "(?i)task|activ|job|pred|succ|from|to\\b|before|after|vorg|nachf|tâche|tarea|aufgab"
-    return not all(text.isdecimal() for text in other.texts(column) if text) or bool(
-        re.search(of_tasks, other.header(column))
-    )
+    header, are_numbers = other.header(column), all(t.isdecimal() for t in other.texts(column) if t)
+    return not are_numbers or bool(re.search(of_tasks, header) or re.fullmatch(r"\D*\d+", header))
 
 
 def joined(sheet: Sheet, other: Sheet, column: int) -> list[Cell]:
@@ -65,10 +70,10 @@ def joined(sheet: Sheet, other: Sheet, column: int) -> list[Cell]:
     other = _with_details(other, column, naming)
     lists: dict[str, list[str]] = {fold(name): [] for name in sheet.texts(naming[keys[0]])}
     for row, (key, text) in enumerate(zip(other.texts(keys[0]), other.texts(column), strict=True)):
-        if text and key and fold(key) not in lists:
-            raise other.error(f"there is no task {key!r}", row, keys[0])
-        if text and key:
-            lists[fold(key)].append(text)
+        for name in _names_in(key, lists) if text else ():
+            if name not in lists:
+                raise other.error(f"there is no task {key!r}", row, keys[0])
+            lists[name].append(text)
     return [";".join(dict.fromkeys(lists[fold(name)])) for name in sheet.texts(naming[keys[0]])]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from dea._base.arrays import Reals
+from dea._formats.cells.clues import clues_in
 from dea._formats.cells.links import NO_TASK, link_type
 from dea._formats.cells.lists import NOTHING
 from dea._formats.cells.values import Cell, fold
@@ -41,7 +42,9 @@ def is_yes_or_no(sheet: Sheet, column: int) -> bool:
 
 
 def inactive_rows(sheet: Sheet, column: int) -> list[int]:
-    off = NO if is_yes_or_no(sheet, column) else CANCELLED
+    off: tuple[str, ...] = CANCELLED
+    if is_yes_or_no(sheet, column):
+        off = YES if "inactive" in clues_in(sheet.header(column)) else NO
     rows = [row for row, text in enumerate(sheet.texts(column)) if text.casefold() in off]
     if not rows and off is CANCELLED:
         raise sheet.error("its cells must say yes or no, or that a task is cancelled", None, column)

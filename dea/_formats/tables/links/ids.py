@@ -40,7 +40,7 @@ def with_linked_ids(
             is_named = any(roles[role] == links for role in LINKS if role in chosen)
             if (other := _ids_in_header(sheet, links)) is not None:
                 ids = other
-            elif numbers := _row_numbers(sheet, roles, links, is_named):
+            elif numbers := _meant_row_numbers(sheet, roles, links, is_named):
                 sheet = sheet.with_column("row", [*numbers])
                 ids = len(sheet.headers) - 1
                 sheet = replace(sheet, spent=sheet.spent | {ids: "id"})
@@ -56,14 +56,21 @@ def _ids_in_header(sheet: Sheet, links: int) -> int | None:
     return next((c for c in columns if key_of(sheet.header(links)).startswith(keys[c])), None)
 
 
-def _row_numbers(sheet: Sheet, roles: dict[str, int], links: int, is_named: bool) -> list[str]:
+def row_numbers(sheet: Sheet, *, counts_empty: bool) -> list[str]:
+    empty = sheet.empty_lines if counts_empty else ()
+    return [str(n + bisect(empty, line)) for n, line in enumerate(sheet.lines, 1)]
+
+
+def _meant_row_numbers(
+    sheet: Sheet, roles: dict[str, int], links: int, is_named: bool
+) -> list[str]:
     """Empty unless the links mean them."""
     ids, header = roles.get("id"), sheet.header(links)
     if key_of(header) not in _PLANNERS_LINKS and not (is_named and ids is None):
         return []
     if ids is not None and key_of(sheet.headers[ids]) not in OTHER_IDS:
         return []
-    names, rows = {*sheet.texts(roles["task"])}, [*map(str, range(1, len(sheet) + 1))]
+    names, rows = {*sheet.texts(roles["task"])}, row_numbers(sheet, counts_empty=False)
     has_modes = (
         ids is None and len(names - {""}) < len(sheet) and roles.keys() & {"mode", "machine"}
     )
@@ -72,7 +79,7 @@ def _row_numbers(sheet: Sheet, roles: dict[str, int], links: int, is_named: bool
     if any(map(str.isdecimal, names)) or has_modes or counts_from_0:
         return []
     used -= {*NO_TASK}
-    counted = [str(n + bisect(sheet.empty_lines, line)) for n, line in enumerate(sheet.lines, 1)]
+    counted = row_numbers(sheet, counts_empty=True)
     meant = sheet.meaning(EMPTY_ROWS, "counted", "skipped")
     numbers = counted if meant == "counted" or (not meant and not used <= {*rows}) else rows
     if not used or not used <= {*numbers} or (ids is not None and sheet.texts(ids) == numbers):
