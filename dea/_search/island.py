@@ -89,15 +89,16 @@ class Island:
             books.close_turn()
         if books.turn is None:
             self.part_name = books.open_turn(self.lineup.name).name
-        statistics = self.statistics()
+        unmarked = None
         if leaving is not None:
+            unmarked = self.statistics()
             # So they are the first to go, also to make room for an offer or a smaller size.
             np.asarray(engine.population.fitness)[leaving] = math.inf
         self._take_offers()
         if self.meter.used >= self.replan_at:
-            self._replan(statistics)
+            self._replan(unmarked or self.statistics())
         elif self.meter.used >= self.retune_at:
-            self._retune(statistics)
+            self._retune(unmarked or self.statistics())
         if engine.population.size != self.size:
             engine.resize(self.size)
         if leaving is None:
