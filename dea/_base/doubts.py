@@ -35,6 +35,14 @@ def counted(doubts: list[Doubt]) -> str:
     return f"{len(doubts)} doubt{'s' * (len(doubts) > 1)} about the input"
 
 
+def status_with(status: str, doubts: list[Doubt]) -> str:
+    return f"{status}, with {counted(doubts)}" if doubts else status
+
+
+def choices_of(doubt: Doubt) -> str:
+    return " or ".join(map(command_line, doubt["choices"]))
+
+
 def told(doubt: Doubt) -> str:
-    choices = " or ".join(map(command_line, doubt["choices"]))
+    choices = choices_of(doubt)
     return doubt["text"] + f"; say {choices}" * bool(choices)

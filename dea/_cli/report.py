@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dea._base.arrays import Reals
-from dea._base.doubts import counted, told
+from dea._base.doubts import counted, status_with, told
 from dea._base.text import printable
 from dea._cli.terminal import formula, number, percent, table
 from dea._cli.understood import understood
@@ -63,7 +63,7 @@ def describe(result: Result, timed: bool) -> str:
 
 def _status(result: Result) -> list[str]:
     doubts = result.problem.doubts
-    status = result.status + f", with {counted(doubts)}" * bool(doubts)
+    status = status_with(result.status, doubts)
     return [f"status       {status}", *(f"doubt        {printable(told(one))}" for one in doubts)]
 
 

@@ -9,8 +9,8 @@ from dea._search.warm_start import WarmStart
 class Offers:
     """It keeps the best as it was given. Each island has its own queue of those yet to join it."""
 
-    def __init__(self, best: WarmStart | None = None) -> None:
-        self.best = best  # with the evaluations that all offers took
+    def __init__(self) -> None:
+        self.best: WarmStart | None = None  # with the evaluations that all offers took
         self._lock = threading.Lock()
 
     def add(self, offer: WarmStart) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from plotly.offline import get_plotlyjs
 
-from dea._base.doubts import counted, told
+from dea._base.doubts import status_with, told
 from dea._base.text import printable
 from dea._search.result import Result
 from dea.plot._chart import MOST_NAMED_BARS, Chart, as_text
@@ -31,7 +31,7 @@ def page_of(result: Result) -> str:
     }
     bound = "" if result.lower_bound is None else f"Lower bound {result.lower_bound:,.8g}. "
     doubts = result.problem.doubts
-    status = result.status + f", with {counted(doubts)}" * bool(doubts)
+    status = status_with(result.status, doubts)
     facts = f"Status: {status}. {bound}{len(result.problem.names):,} tasks."
     folder = files("dea.plot")
     parts = {

@@ -60,6 +60,7 @@ _STEMS = {
     "mode": r"\bmod(e|us|o)\b|variant|option|alternat",
     "active": r"\bactiv[eoa]$|aktiv$|\bactif|attiv[oa]$|enabled",
     "inactive": r"cancel|ina[ck]ti[vf]|storn|annul|disabled|delet|exclud|obsolet",
+    # It suggests no role, but yes or no under a header without any clue is a doubt.
     "flag": r"^is |\?|crit|kritisch|milest|meilenst|jalon|hito|billab|approv|flag|rush|manual",
     "amount": r"core|kern|cpu|gpu|mem|\bv?ram\b|node|thread|disk|power|watt|leistung|energ|load"
     r"|crew|staff|worker|people|person|crane|cost|kosten|cout|budget|demand|share|amount",

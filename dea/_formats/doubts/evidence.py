@@ -37,12 +37,16 @@ class Evidence:
         self.sheet = sheet
 
     def clues(self, column: int) -> frozenset[str]:
-        clues = clues_in(self.sheet.header(column).rpartition("!")[2])
+        clues = clues_in(self._own_header(column))
         is_quantity = "pieces" in clues and "needs" not in clues and self._lacks_quantity
         return frozenset({"quantity"}) if is_quantity else clues
 
     def subject_clues(self, column: int) -> frozenset[str]:
-        return clues_in(subject_of(self.sheet.header(column).rpartition("!")[2]))
+        return clues_in(subject_of(self._own_header(column)))
+
+    def _own_header(self, column: int) -> str:
+        """Without the sheet from which it was joined."""
+        return self.sheet.header(column).rpartition("!")[2]
 
     @cached_property
     def is_per_piece(self) -> bool:

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from dea._base.advice import command_line
 from dea._base.arrays import numbers
 from dea._base.documents import content_of, of_kind, parse_json
-from dea._base.doubts import counted
+from dea._base.doubts import choices_of, status_with
 from dea._base.text import csv_text, guarded, unguarded
 from dea._base.validate import whole
 from dea._formats.cells.moments import date_readings, settled, shown_order
@@ -74,9 +73,9 @@ def write_schedule_workbook(
     sheets = {"schedule": table}
     if doubts := problem.doubts:
         sheets["doubts"] = {
-            "status": [f"{status}, with {counted(doubts)}"] * len(doubts),
+            "status": [status_with(status, doubts)] * len(doubts),
             "doubt": [doubt["text"][: MOST_LETTERS // 8] for doubt in doubts],
-            "choices": [" or ".join(map(command_line, doubt["choices"])) for doubt in doubts],
+            "choices": [*map(choices_of, doubts)],
         }
     write_workbook(path, sheets)
 

@@ -115,7 +115,7 @@ class _Page(Source):
         return replace(sheet, source=self)
 
     def _places(self, xml: bytes) -> list[int]:
-        """The columns to read: of each run of empty ones, only the first. None stands for all."""
+        """The columns to read: of each run of empty ones, only the first. Empty for all."""
         if re.search(rb'<(?:\w+:)?c\b(?![^<>]*\sr="[A-Z]{1,3}\d)', xml):
             return []
         index = require("openpyxl.utils", "reading a workbook").column_index_from_string
