@@ -12,6 +12,7 @@ __all__ = [
     "Config",
     "Decoded",
     "Decoder",
+    "Explanation",
     "History",
     "InDoubt",
     "Interrupted",
@@ -41,6 +42,7 @@ __all__ = [
 # A module is loaded when one of its names is first used, so that no process pays for the others.
 _HOMES = {
     "_base.doubts": ("InDoubt",),
+    "_explain.explanation": ("Explanation",),
     "_formats.problems": ("read",),
     "_formats.pyjobshop.convert": ("from_pyjobshop",),
     "_formats.stored.results": ("read_result", "write"),
@@ -63,6 +65,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from dea._base.doubts import InDoubt
+    from dea._explain.explanation import Explanation
     from dea._formats.problems import read
     from dea._formats.pyjobshop.convert import from_pyjobshop
     from dea._formats.stored.results import read_result, write

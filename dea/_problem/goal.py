@@ -59,35 +59,37 @@ class Goal:
         self, spec: Spec, start: Reals, mode: Integers, machine: Integers | None = None
     ) -> Reals:
         """For one schedule, or without "total-setup" for arrays of schedules × tasks."""
-        rows, due, weight = spec.table.first[:-1] + mode, spec.dates["due"], spec.dates["weight"]
-        duration, finish = spec.spans_of(rows, start), spec.finish_of(rows, start)
-        late = is_after(finish, due)
-        by_task = (
-            self["flow"] * (start - spec.dates["release"] + duration)
-            + self["tardiness"] * np.where(late, finish - due, 0)
-            + self["late"] * late
-        )
-        by_task = weight * by_task + self.charges(spec.table)[rows]
-        by_task += self.waiting_costs(spec, rows, start)
-        total = by_task.sum(axis=-1) + self["makespan"] * finish.max(axis=-1, initial=0)
+        rows = spec.table.first[:-1] + mode
+        total = (self.by_task(spec, rows, start) + self.charges(spec.table)[rows]).sum(axis=-1)
+        finish, due = spec.finish_of(rows, start), spec.dates["due"]
+        total += self["makespan"] * finish.max(axis=-1, initial=0)
         if self["max-tardiness"]:
-            worst = (weight * np.where(late, finish - due, 0)).max(axis=-1, initial=0)
-            total += self["max-tardiness"] * worst
+            tardiness = spec.dates["weight"] * np.where(is_after(finish, due), finish - due, 0)
+            total += self["max-tardiness"] * tardiness.max(axis=-1, initial=0)
         if self["total-setup"]:
             total += self["total-setup"] * total_setup(spec, start, mode, machine)
         return np.asarray(total)
 
-    def waiting_costs(self, spec: Spec, rows: Integers, start: Reals) -> Reals:
-        """By task: the prices, the earliness and the deviation."""
-        duration, due, cost = spec.spans_of(rows, start), spec.dates["due"], np.zeros(start.shape)
+    def by_task(
+        self, spec: Spec, rows: Integers, start: Reals, tasks: Integers | slice = slice(None)
+    ) -> Reals:
+        """What each of these tasks adds, as far as that depends on its own start alone."""
+        dates, due = spec.dates, spec.dates["due"][tasks]
+        duration, finish = spec.spans_of(rows, start), spec.finish_of(rows, start)
+        late = is_after(finish, due)
+        cost: Reals = dates["weight"][tasks] * (
+            self["flow"] * (start - dates["release"][tasks] + duration)
+            + self["tardiness"] * np.where(late, finish - due, 0)
+            + self["late"] * late
+        )
         for series, weight in self.series(spec):
             cost += weight * spec.amounts_of(series.resource)[rows] * series.paid(start, duration)
         if self["earliness"]:
             is_early = is_after(due, start + duration) & (due < np.inf)
             early = np.where(is_early, due - (start + duration), 0)
-            cost += self["earliness"] * spec.dates.early_weight * early
+            cost += self["earliness"] * dates.early_weight[tasks] * early
         if self["deviation"] and spec.baseline:
-            old = spec.baseline.start
+            old = spec.baseline.start[tasks]
             has_moved = is_after(start, old) | is_after(old, start)
             cost += self["deviation"] * np.where(has_moved, abs(start - old), 0)
         return cost

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypedDict
 import dea
 from dea._base.documents import stamp
 from dea._base.public import public
+from dea._explain.explanation import Explanation, add_to_rows
 from dea._policy.config import Config
 from dea._policy.plain import config_to_dict
 from dea._problem.problem import Problem, spec_of, version_for
@@ -20,6 +21,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Ending = Literal["proof", "time", "evaluations", "work", "callback", "interrupt"]
 Finder = Literal["dea", "CP-SAT"]
 ORIGIN = "config", "dea_version"
+EXPLAINING_SECONDS = 2.0
 
 
 def origin_of(config: Config) -> dict[str, Any]:
@@ -60,6 +62,7 @@ class Result:
         stopped_by: What ended the search: "proof" that it is optimal or infeasible, "time",
             "evaluations", "work" if it stopped by itself, "callback" or "interrupt".
             None while it goes on, and in results of older releases.
+        explanation: Why the plan is as it is, in a result from `explain`.
     """
 
     status: Status
@@ -79,6 +82,7 @@ class Result:
     late: tuple[str, ...] = ()
     cause: str | None = field(default=None, compare=False)
     stopped_by: Ending | None = field(default=None, compare=False)
+    explanation: Explanation | None = field(default=None, compare=False, repr=False)
     # The `Config` in plain types, which pickle whatever its policy, and dea's version.
     _origin: dict[str, Any] | None = field(default=None, compare=False, repr=False)
     schedule: Schedule | None = field(repr=False)
@@ -126,6 +130,21 @@ class Result:
         """The size of the population at the end, over all islands."""
         return int(self.history.size[-1]) if len(self.history) else 0
 
+    def explain(self, *, time_limit: float = EXPLAINING_SECONDS, workers: int = 1) -> "Result":
+        """This result with its `explanation`, which its files, frames and plots then show.
+
+        The searches for each resource's `gain` share `time_limit`. With 0, there are none.
+        """
+        from dea._search.explaining import explained  # whose searches make results
+
+        return explained(self, time_limit, workers)
+
+    def latest(self) -> "Result":
+        """This result with each task as late as it can go, and the objective no worse."""
+        from dea._search.explaining import moved_late
+
+        return moved_late(self)
+
     def to_frame(self, library: Literal["pandas", "polars"] | None = None) -> Any:
         """The schedule with a row for each task, in pandas if it is installed, else in Polars."""
         if self.schedule is None:
@@ -134,6 +153,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as `dea solve --json` prints it."""
+        rows = None if self.schedule is None else to_rows(self.problem, self.schedule)
+        explained = {} if self.explanation is None else add_to_rows(self.explanation, rows or [])
         return stamp("result", version_for(self.problem, self.terms)) | {
             "status": self.status,
             "doubts": self.problem.doubts,
@@ -160,7 +181,8 @@ class Result:
             "late": list(self.late),
             "cause": self.cause,
             **({} if self.problem.now is None else {"moved": list(self.moved)}),
-            "schedule": None if self.schedule is None else to_rows(self.problem, self.schedule),
+            **explained,
+            "schedule": rows,
         }
 
 

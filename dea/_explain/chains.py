@@ -1,0 +1,45 @@
+"""The chains of tasks that decide the end, and that make jobs late."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dea._explain.lanes import NO_TASK
+from dea._explain.timetable import FINISH, Timetable
+from dea._problem.dates import is_after
+from dea._problem.goal import Goal
+
+# Late jobs share most of their chains, so that all of them in full would grow with the square.
+MOST_NAMES = 200_000
+
+
+def chain_to(task: int, holders: Sequence[int], most: int | None = None) -> list[int]:
+    """From first to last, or its last `most` tasks."""
+    found: dict[int, None] = {}
+    while task != NO_TASK and task not in found and len(found) != most:
+        found[task], task = None, holders[task]
+    return [*reversed(found)]
+
+
+def last_task(table: Timetable) -> int:
+    return table.backwards()[0]
+
+
+def late_jobs(table: Timetable) -> list[int]:
+    """Their last tasks, from the one whose lateness weighs most. Steps may share a due date."""
+    spec, finish = table.spec, table.columns[FINISH]
+    due, earlier, later = spec.dates["due"], spec.links.earlier, spec.links.later
+    is_late = is_after(finish, due)
+    is_late[earlier[(due[earlier] == due[later]) & (finish[earlier] <= finish[later])]] = False
+    tasks = np.flatnonzero(is_late)
+    lateness = (finish - due)[tasks]
+    return [*tasks[np.lexsort((-lateness, -lateness * spec.dates["weight"][tasks]))].tolist()]
+
+
+def critical_chains(table: Timetable, goal: Goal, holders: Sequence[int]) -> list[list[int]]:
+    counts_lateness = goal["tardiness"] or goal["late"] or goal["max-tardiness"]
+    late = late_jobs(table) if counts_lateness else []
+    chains = [chain_to(task, holders, max(MOST_NAMES // len(late), 2)) for task in late]
+    return (
+        [chain_to(last_task(table), holders), *chains] if goal["makespan"] or not late else chains
+    )

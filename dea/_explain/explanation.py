@@ -1,0 +1,113 @@
+"""Why a plan is as it is."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, NotRequired, TypedDict
+
+from dea._base.arrays import Reals, read_only
+from dea._base.public import public
+from dea._base.text import printable
+from dea._explain.chains import critical_chains
+from dea._explain.floats import floats_of
+from dea._explain.holds import Hold, Kind, holds_of
+from dea._explain.lanes import NO_TASK
+from dea._explain.timetable import Timetable
+from dea._explain.usage import usage_of
+from dea._explain.words import Story
+from dea._problem.goal import Goal
+
+
+class HeldBy(TypedDict):
+    kind: Kind
+    text: str
+    task: str | None
+    resource: str | None
+    before: NotRequired["HeldBy"]
+
+
+class Use(TypedDict):
+    used: float
+    gain: float | None
+
+
+@public
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Explanation:
+    """What `Result.explain` finds. Printed, it is a few sentences.
+
+    Attributes:
+        float: For each task, how much later it could start, with what follows it pushed along,
+            before the last finish moves or a deadline breaks.
+        held_by: For each task, what keeps it from starting sooner, or None. That is a dict of its
+            `kind` ("task", "resource", "date", "time off" or "price"), a `text`, and the names of
+            a `task` and a `resource`, or None. A time off may have another such dict as `before`.
+        critical: Chains of names, from first to last: the one that decides the end, or where
+            lateness counts one for each late job.
+        resources: By name, a dict of `used`, the part of its open time that is in use, and `gain`:
+            one more unit lowers the objective by at least that. None means not searched.
+        sentences: What decides the end, which jobs are late and why, and what is worth adding.
+    """
+
+    float: Reals
+    held_by: tuple[HeldBy | None, ...]
+    critical: tuple[tuple[str, ...], ...]
+    resources: dict[str, Use]
+    sentences: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "\n".join(map(printable, self.sentences))
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {printable(' '.join(self.sentences))}>"
+
+
+def explanation_of(table: Timetable, goal: Goal) -> Explanation:
+    """Without any gain."""
+    floats, names = read_only(floats_of(table)), table.spec.names
+    if not names:
+        return Explanation(float=floats, held_by=(), critical=(), resources={}, sentences=())
+    holds = holds_of(table, goal, floats)
+    story = Story(table, holds)
+    chains = critical_chains(table, goal, story.holders)
+    return Explanation(
+        float=floats,
+        held_by=tuple(_named(hold, names) if hold else None for hold in holds),
+        critical=tuple(tuple(names[task] for task in chain) for chain in chains),
+        resources={name: Use(used=used, gain=None) for name, (_, used) in usage_of(table).items()},
+        sentences=(story.of_the_end(), *story.of_late_jobs()),
+    )
+
+
+def _named(hold: Hold, names: Sequence[str]) -> HeldBy:
+    task = None if hold.task == NO_TASK else names[hold.task]
+    found = HeldBy(kind=hold.kind, text=hold.text, task=task, resource=hold.resource)
+    if hold.before:
+        found["before"] = _named(hold.before, names)
+    return found
+
+
+def holders_of(explanation: Explanation, names: Sequence[str]) -> list[int]:
+    """By task, the next one up its chain, or `NO_TASK`."""
+    index: dict[str | None, int] = {name: task for task, name in enumerate(names)}
+    holders = (hold and hold.get("before", hold)["task"] for hold in explanation.held_by)
+    return [index.get(holder, NO_TASK) for holder in holders]
+
+
+def add_to_rows(explanation: Explanation, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Add to the tasks' rows of a result's JSON, and return the keys that stand beside them."""
+    for row, time, hold in zip(rows, explanation.float.tolist(), explanation.held_by, strict=True):
+        row |= {"float": time, "held_by": deepcopy(hold)}
+    return {
+        "explanation": list(explanation.sentences),
+        "critical": [*map(list, explanation.critical)],
+        "resources": deepcopy(explanation.resources),
+    }
+
+
+def columns_of(explanation: Explanation) -> dict[str, list[Any]]:
+    """For a table of the tasks."""
+    return {
+        "float": explanation.float.tolist(),
+        "held_by": [hold and hold["text"] for hold in explanation.held_by],
+    }

@@ -1,0 +1,241 @@
+"""What keeps each task from starting sooner."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from dea._base.arrays import Reals
+from dea._explain.lanes import NO_TASK
+from dea._explain.pools import Pool, machine_name
+from dea._explain.timetable import (
+    BEGIN,
+    FINISH,
+    START,
+    Arc,
+    Barrier,
+    Moments,
+    Timetable,
+    first_moment,
+)
+from dea._problem.goal import Goal
+
+Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
+
+# The part of its span by which a task is moved to see a cost rise, well above the cost's rounding.
+NUDGE = 1e-4
+
+
+class Hold(NamedTuple):
+    kind: Kind
+    text: str
+    task: int = NO_TASK
+    resource: str | None = None
+    before: "Hold | None" = None  # a time off, at the last start that it would have left
+
+    @property
+    def holder(self) -> int:
+        """The next task up the chain."""
+        return self.before.task if self.before else self.task
+
+
+START_OF_THE_PLAN = Hold("date", "the start of the plan")
+
+
+def holds_of(table: Timetable, goal: Goal, floats: Reals) -> list[Hold | None]:
+    finder = _Finder(table, floats)
+    found = _grounded([finder.holds(task) for task in range(len(table))], table.backwards()[::-1])
+    if goal.may_wait(table.spec):
+        for task, cost in _dearer_at(table, goal, finder.tried):
+            if (hold := found[task]) is None:
+                found[task] = cost
+            elif hold.kind == "time off" and hold.before is None:
+                found[task] = _after_time_off(hold, cost)
+    return found
+
+
+def _grounded(choices: list[Iterator[Hold]], order: list[int]) -> list[Hold | None]:
+    """For each task the first of its choices that leads to the beginning of a chain.
+
+    Tasks that a maximum lag ties together hold each other, which explains nothing.
+    """
+    found: list[Hold | None] = [None] * len(choices)
+    is_grounded, waiting = [False] * len(choices), defaultdict[int, list[tuple[int, Hold]]](list)
+    for task in order:
+        ready: list[tuple[int, Hold | None]] = []
+        for hold in choices[task]:
+            if hold.holder == NO_TASK or is_grounded[hold.holder]:
+                ready.append((task, hold))
+                break
+            found[task] = found[task] or hold
+            waiting[hold.holder].append((task, hold))
+        ready += [(task, None)] * (not ready and found[task] is None)
+        while ready:
+            held, chosen = ready.pop()
+            if not is_grounded[held]:
+                found[held], is_grounded[held] = chosen, True
+                ready += reversed(waiting.pop(held, []))
+    return found
+
+
+def _after_time_off(time_off: Hold, before: Hold) -> Hold:
+    return time_off._replace(text=f"{time_off.text}, and before it {before.text}", before=before)
+
+
+class _Finder:
+    def __init__(self, table: Timetable, floats: Reals) -> None:
+        self.table, self.spec, self.floats = table, table.spec, floats
+        self.held = table.held(table.pools)
+        self.profiles = {pool: table.profile(pool) for pool in table.pools}
+        self.arcs_into: list[list[Arc]] = [[] for _ in range(len(table))]
+        for arc in table.arcs():
+            self.arcs_into[arc.later].append(arc)
+        self.earliest, self.floor = self.spec.earliest, self.spec.setup_floor[table.rows]
+        start, finish, _ = table.columns
+        self.tried = start - np.maximum(NUDGE * (finish - start), NUDGE**2 * finish)
+
+    def holds(self, task: int) -> Iterator[Hold]:
+        """Each of which forbids a start just before its own, the most telling first."""
+        table, (start, finish, _) = self.table, self.table.moments[task]
+        if table.is_settled[task]:
+            yield Hold("date", self._settled_by(task))
+            return
+        sooner = start - max(8 * table.rounding(finish), np.spacing(start))
+        place = table.moments_at(task, sooner)
+        time_off = self._time_off(task, place)
+        yield from self._rules_broken(task, place)
+        if time_off is None:
+            return
+        barriers = [
+            Barrier(table.below(pool, amount), first_moment(pool))
+            for pool, amount in self.held[task]
+            if pool.varies
+        ]
+        first = self.earliest[task] - table.rounding(finish)
+        if (last := table.last_fit(task, sooner, finish, barriers, first)) is None:
+            yield from (_after_time_off(time_off, hold) for hold in self._links(task, first))
+            yield _after_time_off(time_off, self._date(task))
+            return
+        self.tried[task], before = last[START], None
+        for before in self._rules_broken(task, last):
+            yield _after_time_off(time_off, before)
+        if before is None:
+            yield time_off
+
+    def _settled_by(self, task: int) -> str:
+        if self.spec.dates.done[task] == 1:
+            return "being done"
+        if self.spec.baseline and self.spec.stays[task]:
+            return "having started" if self.spec.baseline.kept[task] else "the freeze"
+        return "its fixed start"
+
+    def _rules_broken(self, task: int, place: Moments) -> Iterator[Hold]:
+        """All but time off. What another machine or node might cure comes late."""
+        table, names = self.table, self.spec.names
+        rounding = table.rounding(table.moments[task][FINISH])
+        broken = self._arcs_broken(task, place)
+        yield from (Hold("task", names[a.earlier], a.earlier) for a in broken if a.role == "link")
+        if place[START] + rounding < self.earliest[task]:
+            yield self._date(task)
+        for arc in broken:
+            if arc.role == "set-up":
+                yield self._setup(task, arc.earlier)
+        if table.setup[task] and place[BEGIN] + rounding < self.floor[task]:
+            yield self._setup(task, NO_TASK)
+        for pool, amount in self.held[task]:
+            if hold := self._full(task, place, pool, amount):
+                yield hold
+        for arc in broken:
+            if arc.role == "maximum lag":
+                yield Hold("task", f"the maximum lag to {names[arc.earlier]}", arc.earlier)
+
+    def _arcs_broken(self, task: int, place: Moments) -> list[Arc]:
+        """The most broken first."""
+        moments, rounding = self.table.moments, self.table.rounding
+        found = [
+            (place[arc.later_moment] - moments[arc.earlier][arc.earlier_moment] - arc.lag, arc)
+            for arc in self.arcs_into[task]
+        ]
+        return [arc for room, arc in sorted(found) if -room > rounding(moments[task][FINISH])]
+
+    def _links(self, task: int, start: float) -> Iterator[Hold]:
+        for arc in self._arcs_broken(task, self.table.moments_at(task, max(start, 0))):
+            if arc.role == "link":
+                yield Hold("task", self.spec.names[arc.earlier], arc.earlier)
+
+    def _date(self, task: int) -> Hold:
+        baseline = self.spec.baseline
+        if baseline and baseline.now >= self.earliest[task]:
+            return Hold("date", "now")
+        return Hold("date", "its release") if self.earliest[task] else START_OF_THE_PLAN
+
+    def _setup(self, task: int, earlier: int) -> Hold:
+        spec, machine = self.spec, self.table.schedule.machine
+        assert machine is not None
+        name = machine_name(spec, int(machine[task]))
+        text = name + f" ({spec.names[earlier]})" * (earlier != NO_TASK)
+        kind = [*spec.machine_counts][spec.kind_of[self.table.rows[task]]]
+        return Hold(
+            "resource", text + " and a set-up" * bool(self.table.setup[task]), earlier, kind
+        )
+
+    def _full(self, task: int, place: Moments, pool: Pool, amount: float) -> Hold | None:
+        """Of those that hold it at the last moment without room, the first to let go is named."""
+        table, moment = self.table, first_moment(pool)
+        since, until = place[moment], min(place[FINISH], table.moments[task][moment])
+        lack = self.profiles[pool].lacking(amount, since, until).last_within(since, until)
+        if lack is None:
+            return None
+        time = min(lack[1], until)
+        time -= table.rounding(time) / 2
+        if pool.varies and table.below(pool, amount).last_within(
+            time, time + table.rounding(time) / 2
+        ):
+            return None
+        finish = table.columns[FINISH][pool.tasks]
+        holding = ((finish > time) & (table.columns[moment][pool.tasks] < time)).nonzero()[0]
+        if not len(holding):
+            return None
+        first = holding[finish[holding] <= finish[holding].min() + table.rounding(time)]
+        holder = int(pool.tasks[first[self.floats[pool.tasks[first]].argmin()]])
+        what = f"{pool.resource} on {pool.place}" if pool.role == "node" else pool.place
+        text = f"{what or pool.resource} ({self.spec.names[holder]})"
+        return Hold("resource", text, holder, pool.resource)
+
+    def _time_off(self, task: int, place: Moments) -> Hold | None:
+        table, shifts, start = self.table, self.spec.shifts, place[START]
+        if start < 0:
+            return None
+        if shifts and not table.hours[task][0].is_open(start):
+            for pool, _ in self.held[task]:
+                rota = shifts.of_limit.get(pool.resource)
+                if rota is not None and not table.hours_of(rota).is_open(start):
+                    return _time_off_of(pool.resource)
+            return Hold("time off", "time off")
+        for pool, amount in self.held[task]:
+            moment = first_moment(pool)
+            since, until = place[moment], table.moments[task][moment]
+            if pool.varies and table.below(pool, amount).last_within(since, until):
+                return _time_off_of(pool.resource)
+        return None
+
+
+def _time_off_of(resource: str) -> Hold:
+    return Hold("time off", f"time off for {resource}", resource=resource)
+
+
+def _dearer_at(table: Timetable, goal: Goal, sooner: Reals) -> Iterator[tuple[int, Hold]]:
+    """The tasks that would cost more at these starts, each with the term that rises most."""
+    spec, rows, starts = table.spec, table.rows, np.array([table.schedule.start, sooner.clip(0)])
+    spans, holds, rises = spec.spans_of(rows, starts), [], []
+    for series, weight in goal.series(spec):
+        holds.append(Hold("price", f"the price of {series.resource}", resource=series.resource))
+        rises.append(weight * spec.amounts_of(series.resource)[rows] * series.paid(starts, spans))
+    for name, text in ("earliness", "its due date"), ("deviation", "the earlier plan"):
+        holds.append(Hold("date", text))
+        rises.append(Goal(((name, goal[name]),)).by_task(spec, rows, starts))
+    term = np.diff(rises, axis=1)[:, 0].argmax(axis=0)
+    now, then = goal.by_task(spec, rows, starts)
+    for task in np.flatnonzero(then - now > NUDGE**3 * np.abs(rises)[:, 0].sum(axis=0)).tolist():
+        yield task, holds[term[task]]

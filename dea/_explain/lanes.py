@@ -1,0 +1,111 @@
+"""Who takes over each part of a pool from whom, found from the last finish backwards.
+
+A *lane* is an amount that tasks hold in turn. If they keep their turns, no delay can overbook the
+pool: it is the resource flow of Artigues, Michelon and Reusser (2003). Where the calendar dips,
+some lanes close, and the tasks in those must keep out of such dips.
+"""
+
+import heapq
+import math
+from bisect import bisect_left, bisect_right
+from itertools import count
+from typing import NamedTuple
+
+from dea._explain.pools import Pool
+from dea._problem.dates import TIME_TOLERANCE
+
+NO_TASK = -1
+
+
+class Lane(NamedTuple):
+    free_until: float  # the latest moment at which the follower can take it over
+    follower: int
+    # It is open wherever the calendar offers this level, and in any case until it `closes`.
+    level: float
+    closes: float
+    amount: float
+
+
+class Lanes:
+    def __init__(self, pool: Pool, since: float, until: float) -> None:
+        times, limits = pool.steps.between(since, until)
+        self.times: list[float] = times.tolist()
+        self.limits: list[float] = [*limits.tolist(), pool.steps.peak]
+        self.until, self.dust = until, pool.dust
+        self.free = [Lane(math.inf, NO_TASK, 0.0, math.inf, pool.steps.peak)]
+        self.closed: list[Lane] = []  # the last to close is the first to open
+        self.taken: list[tuple[float, int, list[Lane]]] = []  # a heap, by the latest begin
+        self.turns = count()
+
+    def go_back_to(self, time: float) -> None:
+        """Free the lanes that nothing holds or closes just before it."""
+        time *= 1 - TIME_TOLERANCE
+        while len(self.limits) > 1 and self.until >= time:
+            self._release(self.until * (1 - TIME_TOLERANCE))
+            after, since = self.limits.pop(), self.times.pop()
+            if (change := self.limits[-1] - after) > 0:
+                self._open(change)
+            elif change < 0:
+                self._close(-change, after)
+            self.until = since
+        self._release(time)
+
+    def free_until(self, amount: float) -> float:
+        """For how long the best lanes for so much are."""
+        for lane in reversed(self.free):
+            if (amount := amount - lane.amount) <= self.dust:
+                return lane.free_until
+        return self.free[0].free_until if self.free else math.inf
+
+    def take(self, amount: float, finish: float) -> list[Lane]:
+        """The tightest that are free for long enough, which leaves the best to other tasks."""
+        place, found = bisect_left(self.free, (finish * (1 - TIME_TOLERANCE),)), list[Lane]()
+        while self.free and (amount > self.dust or not found):
+            place = min(place, len(self.free) - 1)
+            found.append(self._cut(self.free, place, amount))
+            amount -= found[-1].amount
+        return found
+
+    def hand_on(self, lanes: list[Lane], task: int, begin: float, latest_begin: float) -> None:
+        """They are free again before the task that took them begins."""
+        by_level: dict[float, Lane] = {}
+        for _, _, level, closes, amount in lanes:
+            if like := by_level.get(level):
+                closes, amount = min(closes, like.closes), amount + like.amount
+            by_level[level] = Lane(latest_begin, task, level, closes, amount)
+        heapq.heappush(self.taken, (-begin, next(self.turns), [*by_level.values()]))
+
+    def _release(self, time: float) -> None:
+        while self.taken and -self.taken[0][0] >= time:
+            for lane in heapq.heappop(self.taken)[2]:
+                self._add(lane)
+
+    def _close(self, amount: float, level: float) -> None:
+        """Those first that close anyway, so that the others stay open throughout."""
+        self.free.sort(key=lambda lane: (lane.level, -lane.free_until))
+        while self.free and amount > self.dust:
+            lane = self._cut(self.free, -1, amount)
+            self.closed.append(lane._replace(level=max(lane.level, level)))
+            amount -= lane.amount
+        self.free.sort()
+
+    def _open(self, amount: float) -> None:
+        while self.closed and amount > self.dust:
+            lane = self._cut(self.closed, -1, amount)
+            self._add(lane._replace(closes=self.until))
+            amount -= lane.amount
+
+    def _add(self, lane: Lane) -> None:
+        place = bisect_right(self.free, (*lane[:3], math.inf, math.inf))
+        if place and (like := self.free[place - 1])[:3] == lane[:3]:
+            closes, amount = min(like.closes, lane.closes), like.amount + lane.amount
+            self.free[place - 1] = Lane(*lane[:3], closes, amount)
+        else:
+            self.free.insert(place, lane)
+
+    def _cut(self, lanes: list[Lane], place: int, amount: float) -> Lane:
+        """Take out a lane, or as much of it as is wanted."""
+        if (lane := lanes[place]).amount <= amount + self.dust:
+            return lanes.pop(place)
+        lanes[place] = Lane(*lane[:4], lane.amount - amount)
+        return Lane(*lane[:4], amount)

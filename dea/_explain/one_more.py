@@ -1,0 +1,48 @@
+"""A problem with one more unit of something, and its schedules."""
+
+from typing import Any
+
+import numpy as np
+
+from dea._base.arrays import Integers
+from dea._base.notes import without_notes
+from dea._explain.usage import Supply
+from dea._problem.problem import Problem, spec_of, stated_spec_of
+from dea._problem.schedule import Schedule
+
+
+def with_one_more(problem: Problem, supply: Supply) -> Problem | None:
+    """The new unit has the hours of the others. None where the nodes, not a pool, are the limit."""
+    (keyword, name), state = supply, problem.__getstate__()
+    nodes = stated_spec_of(problem).nodes
+    if keyword == "capacity" and nodes and problem.capacity[name] >= nodes.totals.get(name, np.inf):
+        return None
+    limits: Any = state[keyword]
+    changes: dict[str, Any] = {}
+    if keyword == "nodes":
+        changes[keyword] = limits | {name: limits[name] | {"count": limits[name]["count"] + 1}}
+    elif keyword != "budget" and name in state.get("calendar", ()):
+        rows = [(since, amount and amount + 1) for since, amount in state["calendar"][name]]
+        changes["calendar"] = state["calendar"] | {name: rows}
+    else:
+        changes[keyword] = (
+            limits | {name: limits[name] + 1} if isinstance(limits, dict) else limits + 1
+        )
+    with without_notes():
+        return problem.replace(**changes)
+
+
+def renumbered(schedule: Schedule, old: Problem, new: Problem) -> Schedule:
+    """Machines and nodes are numbered kind by kind, so one more moves those behind it."""
+    specs, machine, node = (spec_of(old), spec_of(new)), schedule.machine, schedule.node
+    if machine is not None and old.kinds:
+        machine = _moved(machine, *(spec.machine_counts for spec in specs))
+    if node is not None:
+        node = _moved(node, *(spec.nodes.counts for spec in specs if spec.nodes))
+    return Schedule(schedule.start, schedule.mode, machine=machine, node=node)
+
+
+def _moved(numbers: Integers, old: dict[str, int], new: dict[str, int]) -> Integers:
+    old_ends, new_ends = (np.cumsum([0, *counts.values()]) for counts in (old, new))
+    kind = old_ends.searchsorted(numbers, "right") - 1
+    return np.where(numbers < 0, numbers, numbers + (new_ends - old_ends)[kind])

@@ -1,0 +1,96 @@
+"""An explanation in a few plain sentences."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from dea._explain.chains import chain_to, last_task, late_jobs
+from dea._explain.holds import START_OF_THE_PLAN, Hold
+from dea._explain.lanes import NO_TASK
+from dea._explain.timetable import FINISH, START, Timetable
+from dea._problem.clocks.date_texts import shown_time
+
+MOST_TOLD = 3  # late jobs, or gains, that get a sentence of their own
+MOST_CAUSES = 4
+MOST_IN_A_ROW = 6  # names in a list
+
+
+def listed(parts: Sequence[str], last_word: str = "and") -> str:
+    if len(parts) > MOST_IN_A_ROW:
+        parts = [*parts[: MOST_IN_A_ROW - 1], f"{len(parts) - MOST_IN_A_ROW + 1:,} more"]
+    return f" {last_word} ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+
+
+def amount(value: float, unit: str | None) -> str:
+    return f"{float(f'{value:.6g}'):,.15g} {unit or ''}".rstrip()
+
+
+class Story:
+    def __init__(self, table: Timetable, holds: Sequence[Hold | None]) -> None:
+        self.table, self.spec, self.names, self.holds = table, table.spec, table.spec.names, holds
+        self.holders = [hold.holder if hold else NO_TASK for hold in holds]
+
+    def of_the_end(self) -> str:
+        chain = chain_to(last_task(self.table), self.holders)
+        names = [self.names[task] for task in chain]
+        tasks = ", then ".join(names)
+        if len(names) > MOST_IN_A_ROW:
+            tasks = f"a chain of {len(names):,} tasks, from {names[0]} to {names[-1]}"
+        end = shown_time(self.spec.clock, self.table.until, "left")
+        return f"The end at {end} is decided by {tasks}. {self._why(chain)}"
+
+    def of_late_jobs(self) -> Iterator[str]:
+        due, late = self.spec.dates["due"], late_jobs(self.table)
+        if len(late) > 1:
+            yield f"{len(late):,} jobs are late: {listed([self.names[task] for task in late])}."
+        elif not late and "due" in self.spec.dates.stated:
+            yield "No job is late."
+        for task in late[:MOST_TOLD]:
+            chain = chain_to(task, self.holders)
+            lateness = amount(self.table.moments[task][FINISH] - due[task], self.spec.unit)
+            told = f"{self.names[task]} is late by {lateness}"
+            if task == last_task(self.table):
+                yield f"{told}, for the reasons that decide the end."
+            else:
+                behind = f", at the end of a chain of {len(chain):,} tasks" * (len(chain) > 1)
+                yield f"{told}{behind}. {self._why(chain)}"
+
+    def _why(self, chain: list[int]) -> str:
+        """Where the chain's time goes, and what holds its first task."""
+        spent = sorted(self._time_spent(chain).items(), key=lambda cause: -cause[1])
+        parts = [
+            f"{amount(time, self.spec.unit)} {cause}"
+            for cause, time in spent[:MOST_CAUSES]
+            if time > self.table.rounding(self.table.until)
+        ]
+        subject, first = "That chain" if len(chain) > 1 else "It", self.names[chain[0]]
+        clauses = [f"{subject} spends {listed(parts) if parts else 'no time'}."]
+        if (hold := self.holds[chain[0]]) is None:
+            clauses.append(f"Nothing holds {first} back where it stands.")
+        elif START_OF_THE_PLAN not in (hold, hold.before):
+            clauses.append(f"{first} is held by {hold.text}.")
+        return " ".join(clauses)
+
+    def _time_spent(self, chain: list[int]) -> dict[str, float]:
+        moments, work = self.table.moments, self.table.work
+        spent = defaultdict[str, float](float)
+
+        def at_work(task: int, time: float) -> None:
+            pause = moments[task][FINISH] - moments[task][START] - work[task]
+            pause = pause if time >= work[task] + pause - self.table.rounding(time) else 0
+            spent["in time off"] += pause
+            spent["in work"] += min(time - pause, work[task])
+            spent["in lags"] += max(time - pause - work[task], 0)
+
+        for holder, task in pairwise(chain):
+            hold, until = self.holds[task], moments[task][START]
+            assert hold is not None
+            if hold.before:
+                hold, until = hold.before, min(until, moments[holder][FINISH])
+                spent["in time off"] += moments[task][START] - until
+            if hold.resource:
+                spent[f"waiting for {hold.resource}"] += until - moments[holder][START]
+            else:
+                at_work(holder, until - moments[holder][START])
+        at_work(chain[-1], moments[chain[-1]][FINISH] - moments[chain[-1]][START])
+        return spent

@@ -1,0 +1,75 @@
+"""A result with its explanation, or with its tasks as late as they can be."""
+
+from dataclasses import replace
+
+from dea._base.cores import checked_workers
+from dea._base.validate import real
+from dea._explain.explanation import Explanation, Use, explanation_of
+from dea._explain.latest import as_late_as_possible
+from dea._explain.timetable import Timetable
+from dea._explain.usage import Supply, usage_of
+from dea._problem.check import check
+from dea._problem.goal import goal_of
+from dea._problem.problem import spec_of
+from dea._problem.schedule import Schedule, complete
+from dea._search.gains import Gains
+from dea._search.result import Result
+
+
+def explained(result: Result, time_limit: float, workers: int) -> Result:
+    time_limit, workers = real("time_limit", time_limit), checked_workers(workers)
+    spec = spec_of(result.problem)
+    table = Timetable(spec, _schedule_of(result))
+    explanation = explanation_of(table, goal_of(spec, result.terms))
+    if time_limit and spec.names and not _has_own_function(result):
+        supplies, gains = scarcest_first(table, explanation), Gains(result, time_limit, workers)
+        gains.search(supplies)
+        found = gains.by_name()
+        resources = {
+            name: Use(used=use["used"], gain=found.get(name))
+            for name, use in explanation.resources.items()
+        }
+        sentences = *explanation.sentences, *gains.sentences(supplies)
+        explanation = replace(explanation, resources=resources, sentences=sentences)
+    return replace(result, explanation=explanation)
+
+
+def scarcest_first(table: Timetable, explanation: Explanation) -> dict[str, Supply]:
+    """Those for which a critical task waits, and then the others, each from the most used."""
+    critical = {name for chain in explanation.critical for name in chain}
+    pairs = zip(table.spec.names, explanation.held_by, strict=True)
+    holds = [hold.get("before", hold) for name, hold in pairs if hold and name in critical]
+    awaited = {hold["resource"] for hold in holds if hold["kind"] == "resource"}
+    usage = usage_of(table)
+    order = sorted(usage, key=lambda name: (usage[name][0].name not in awaited, -usage[name][1]))
+    return {name: usage[name][0] for name in order}
+
+
+def moved_late(result: Result) -> Result:
+    problem, schedule = result.problem, _schedule_of(result)
+    if _has_own_function(result):
+        raise ValueError("a result does not hold its objective's function, so no task can be moved")
+    schedule = as_late_as_possible(problem, schedule, goal_of(spec_of(problem), result.terms))
+    value = makespan = check(problem, schedule)
+    if result.terms:
+        value = check(problem, schedule, result.terms)
+    return replace(
+        result,
+        schedule=schedule,
+        makespan=makespan,
+        objective=value if result.terms else None,
+        lower_bound=value if result.status == "optimal" else result.lower_bound,
+        explanation=None,
+    )
+
+
+def _has_own_function(result: Result) -> bool:
+    return result.terms is None and result.objective is not None
+
+
+def _schedule_of(result: Result) -> Schedule:
+    if (schedule := result.schedule) is None:
+        raise ValueError(f"there is no schedule, since the status is {result.status!r}")
+    if schedule.machine is None:  # as one from a file may
+        return complete(result.problem, schedule.start, schedule.mode, None, schedule.node)
+    return schedule

@@ -1,0 +1,138 @@
+"""What one more unit of each resource would buy, as short searches from a plan find."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from dea._base.notes import without_notes
+from dea._explain.one_more import renumbered, with_one_more
+from dea._explain.usage import Supply
+from dea._explain.words import MOST_TOLD, amount, listed
+from dea._problem.check import InvalidSchedule, check
+from dea._problem.problem import Problem
+from dea._problem.schedule import Schedule, complete
+from dea._search.result import Result
+from dea._search.saving import ROUNDING, unit_of_sum
+from dea._search.search import Search
+
+# No search gets less than this part of the time. More and shorter ones would find less each.
+LEAST_SHARE = 1 / 8
+
+
+def _value(result: Result) -> float:
+    value = result.makespan if result.objective is None else result.objective
+    return float("inf") if value is None else value
+
+
+def _is_valid(problem: Problem, schedule: Schedule) -> bool:
+    try:
+        check(problem, schedule)
+    except InvalidSchedule:
+        return False
+    return True
+
+
+class Gains:
+    """A plan that is not proved optimal is also searched as it is, and they count from that."""
+
+    def __init__(self, result: Result, time_limit: float, workers: int) -> None:
+        self.result, self.time_limit, self.workers = result, time_limit, workers
+        self.plain = result  # the best without any more
+        self.with_more: dict[str, Result] = {}
+        self.unreached = 0
+
+    def search(self, scarcest_first: Mapping[str, Supply]) -> None:
+        end = time.perf_counter() + self.time_limit
+        turns: list[str | None] = [*[None] * (self.result.status != "optimal"), *scarcest_first]
+        for index, name in enumerate(turns if scarcest_first else ()):
+            began = time.perf_counter()
+            if began >= end:
+                self.unreached = min(len(turns) - index, len(scarcest_first))
+                break
+            share = max((end - began) / (len(turns) - index), LEAST_SHARE * self.time_limit)
+            until = min(began + share, end)
+            if name is None:
+                self._keep_if_better(self._searched(self.result.problem, until))
+            elif found := self._with_one_more(scarcest_first[name], until):
+                self.with_more[name] = found
+
+    def _with_one_more(self, supply: Supply, until: float) -> Result | None:
+        try:
+            problem = with_one_more(self.result.problem, supply)
+        except ValueError:  # such as a count at its limit
+            return None
+        if problem is None:
+            return None
+        found = self._searched(problem, until)
+        if found.schedule is not None and _value(found) < _value(self.plain):
+            self._try_without(found)
+        return found
+
+    def _searched(self, problem: Problem, until: float) -> Result:
+        assert self.plain.schedule is not None
+        # More room may let a freeze keep more tasks, and then the plan is no longer valid.
+        initial = renumbered(self.plain.schedule, self.plain.problem, problem)
+        with without_notes():
+            search = Search(
+                problem,
+                seed=self.result.seed,
+                time_limit=max(until - time.perf_counter(), 1e-3),
+                workers=self.workers,
+                initial=initial if _is_valid(problem, initial) else None,
+                objective=self.result.terms,
+            )
+            search.run()
+        return search.result()
+
+    def _try_without(self, found: Result) -> None:
+        """A plan that never needs the new unit owes nothing to it."""
+        assert found.schedule is not None
+        problem, schedule = self.result.problem, found.schedule
+        schedule = renumbered(schedule, found.problem, problem)
+        schedule = complete(problem, schedule.start, schedule.mode, schedule.machine, schedule.node)
+        if _is_valid(problem, schedule):
+            self._keep_if_better(replace(found, problem=problem, schedule=schedule))
+
+    def _keep_if_better(self, found: Result) -> None:
+        if _value(found) < _value(self.plain):
+            self.plain = found
+
+    def _fall(self, higher: Result, lower: Result) -> float:
+        fall = _value(higher) - _value(lower)
+        return fall if fall > ROUNDING * abs(_value(higher)) else 0.0
+
+    def by_name(self) -> dict[str, float]:
+        return {name: self._fall(self.plain, found) for name, found in self.with_more.items()}
+
+    def sentences(self, supplies: Mapping[str, Supply]) -> Iterator[str]:
+        gains = sorted(self.by_name().items(), key=lambda pair: -pair[1])
+        best = [(name, gain) for name, gain in gains[:MOST_TOLD] if gain]
+        what = "objective" if self.result.terms else "makespan"
+        if fall := self._fall(self.result, self.plain):
+            yield f"More search alone lowers the {what} by {self._amount(fall)}."
+            what += " further" * bool(best)
+        if best:
+            (first, gain), *others = [(self._one_more(supplies[name]), g) for name, g in best]
+            parts = [f"{first[0].upper()}{first[1:]} lowers the {what} {self._at_least(gain)}"]
+            yield listed([*parts, *(f"{one} {self._at_least(gain)}" for one, gain in others)]) + "."
+        elif gains:
+            names = listed([name for name, _ in gains], "or")
+            yield f"No gain was found from one more unit of {names}."
+        if gains or self.unreached:
+            rest = f", and did not reach the {self.unreached:,} least scarce" * bool(self.unreached)
+            yield f"The searches for gains shared {self.time_limit:g} s{rest}."
+
+    def _amount(self, value: float) -> str:
+        problem, terms = self.result.problem, self.result.terms
+        return amount(value, unit_of_sum(problem, terms) if terms else problem.unit)
+
+    def _at_least(self, gain: float) -> str:
+        return f"by at least {self._amount(gain)}"
+
+    def _one_more(self, supply: Supply) -> str:
+        keyword, name = supply
+        if keyword == "machines":
+            return "one more machine" if name == keyword else f"one more {name}"
+        if keyword == "capacity" and self.result.problem.capacity[name] == 1:
+            return f"a second {name}"
+        return f"one more node {name}" if keyword == "nodes" else f"one more unit of {name}"
