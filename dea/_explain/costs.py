@@ -1,9 +1,11 @@
 """What the objective says to a task that moves."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dea._base.arrays import Reals, distinct
-from dea._explain.timetable import FINISH, START, Timetable
+from dea._explain.timetable import START, Timetable
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal
 from dea._problem.schedule import Schedule
@@ -34,32 +36,53 @@ def finishes_allowed(spec: Spec, schedule: Schedule, goal: Goal) -> Reals:
     return np.asarray(np.minimum(limit if goal.may_wait(spec) else np.minimum(limit, own), end))
 
 
+class _Cheap(NamedTuple):
+    """The turning points at which a task costs at `most` what it did, and the one before each."""
+
+    most: float
+    starts: Reals
+    before: Reals
+
+
 class Costs:
-    def __init__(self, table: Timetable, goal: Goal) -> None:
-        self.table, self.spec, self.goal = table, table.spec, goal
+    """No task may cost more than it does in this timetable."""
+
+    def __init__(self, table: Timetable, goal: Goal, finish_by: Reals) -> None:
+        self.table, self.spec, self.goal, self.finish_by = table, table.spec, goal, finish_by
+        self.cheap: dict[int, _Cheap] = {}
 
     def last_as_cheap(self, task: int, start_by: float) -> float:
-        """The last start until then at which the task costs no more than it does."""
-        starts = self._turning_points(task, start_by)
+        if task not in self.cheap:
+            self.cheap[task] = self._cheap_starts(task)
+        most, starts, before = self.cheap[task]
+        place = int(starts.searchsorted(start_by, "right"))
+        is_near = place < len(starts) and start_by > max(before[place], starts[place - 1])
+        if is_near and self._at(task, np.array([start_by]))[0] <= most:
+            return start_by
+        return float(starts[place - 1])
+
+    def _cheap_starts(self, task: int) -> _Cheap:
+        starts = self._turning_points(task)
         costs = self._at(task, starts)
-        most = costs[0] + ROUNDING * abs(costs).max()
-        last = int(np.flatnonzero(costs <= most)[-1])
-        if last == len(starts) - 1 or costs[last] >= costs[0] - (most - costs[0]):
-            return float(starts[last])
-        # The cost is linear in between, unless it leaps there.
-        part = (costs[0] - costs[last]) / (costs[last + 1] - costs[last])
-        between = starts[last] + part * (starts[last + 1] - starts[last])
-        is_cheap = between < starts[last + 1] and self._at(task, np.array([between]))[0] <= most
-        return float(between if is_cheap else starts[last])
+        rounding = ROUNDING * abs(costs).max()
+        most, before = costs[0] + rounding, np.append(-np.inf, starts[:-1])
+        # Where the cost rises past the old one, it does so in a line, unless it leaps.
+        left = np.flatnonzero((costs[:-1] < costs[0] - rounding) & (costs[1:] > most))
+        part = (costs[0] - costs[left]) / (costs[left + 1] - costs[left])
+        starts[left + 1] = starts[left] + part * (starts[left + 1] - starts[left])
+        if len(left):
+            costs[left + 1] = self._at(task, starts[left + 1])
+        return _Cheap(most, starts[costs <= most], before[costs <= most])
 
     def _at(self, task: int, starts: Reals) -> Reals:
         tasks = np.full(len(starts), task)
         return self.goal.by_task(self.spec, self.table.rows[tasks], starts, tasks)
 
-    def _turning_points(self, task: int, last: float) -> Reals:
-        """The starts, from its own to the last, at which the cost changes its slope."""
+    def _turning_points(self, task: int) -> Reals:
+        """The starts, from its own to the last, between which its cost is linear."""
         spec, table, row = self.spec, self.table, self.table.rows[task]
-        first, until = table.moments[task][START], table.moments_at(task, last)[FINISH]
+        first, until = table.moments[task][START], float(self.finish_by[task])
+        last = max(table.hours[task][0].latest_start(until, table.work[task]), first)
         edges = [np.array([spec.dates["due"][task]])]
         edges += [
             series.steps.between(first, until)[0]

@@ -22,12 +22,13 @@ def as_late_as_possible(problem: Problem, schedule: Schedule, goal: Goal) -> Sch
     if not spec.names:
         return schedule
     finish_by = finishes_allowed(spec, schedule, goal)
+    until = float(finish_by.max())
+    costs = Costs(Timetable(spec, schedule, until), goal, finish_by)
+    allowance = costs.last_as_cheap if goal.may_wait(spec) else None
     for _ in range(MOST_ROUNDS):
         before = schedule.start
         for move in latest_starts, _one_by_one:
-            table = Timetable(spec, schedule, float(finish_by.max()))
-            allowance = Costs(table, goal).last_as_cheap if goal.may_wait(spec) else None
-            start = move(table, finish_by, allowance)
+            start = move(Timetable(spec, schedule, until), finish_by, allowance)
             moved = complete(problem, start, schedule.mode, schedule.machine, schedule.node)
             machine = schedule.machine if spec.baseline else moved.machine
             schedule = Schedule(

@@ -1,15 +1,15 @@
 """What one more unit of each resource would buy, as short searches from a plan find."""
 
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from time import perf_counter
 
 from dea._base.notes import without_notes
 from dea._explain.one_more import renumbered, with_one_more
 from dea._explain.usage import Supply
 from dea._explain.words import MOST_TOLD, amount, listed
 from dea._problem.check import InvalidSchedule, check
-from dea._problem.problem import Problem
+from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, complete
 from dea._search.result import Result
 from dea._search.saving import ROUNDING, unit_of_sum
@@ -42,10 +42,10 @@ class Gains:
         self.unreached = 0
 
     def search(self, scarcest_first: Mapping[str, Supply]) -> None:
-        end = time.perf_counter() + self.time_limit
+        end = perf_counter() + self.time_limit
         turns: list[str | None] = [*[None] * (self.result.status != "optimal"), *scarcest_first]
         for index, name in enumerate(turns if scarcest_first else ()):
-            began = time.perf_counter()
+            began = perf_counter()
             if began >= end:
                 self.unreached = min(len(turns) - index, len(scarcest_first))
                 break
@@ -72,14 +72,15 @@ class Gains:
         assert self.plain.schedule is not None
         # More room may let a freeze keep more tasks, and then the plan is no longer valid.
         initial = renumbered(self.plain.schedule, self.plain.problem, problem)
+        terms = self.result.terms or {"makespan": 1.0}
         with without_notes():
             search = Search(
                 problem,
                 seed=self.result.seed,
-                time_limit=max(until - time.perf_counter(), 1e-3),
+                time_limit=max(until - perf_counter(), 1e-3),
                 workers=self.workers,
                 initial=initial if _is_valid(problem, initial) else None,
-                objective=self.result.terms,
+                objective=dict.fromkeys(spec_of(problem).unlimited, 0.0) | terms,
             )
             search.run()
         return search.result()
