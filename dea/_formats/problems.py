@@ -54,6 +54,7 @@ from dea._formats.tables.sources.opening import Hints, read_sheet
 from dea._formats.tables.tasks import TaskTable
 from dea._formats.tables.timeline import Timeline, Times
 from dea._problem.calendar import CalendarRows
+from dea._problem.carried import Carried
 from dea._problem.clocks.calendar import clock_calendar_of
 from dea._problem.clocks.clock import Length, Moment, checked_holidays, clock_of
 from dea._problem.clocks.week import Hours, week_of
@@ -63,7 +64,7 @@ from dea._problem.goal import Terms, goal_of, terms_of
 from dea._problem.kinds import ALL_MACHINES, Machines
 from dea._problem.limits import names_in
 from dea._problem.nodes.given import NodeTable
-from dea._problem.problem import Problem, spec_of
+from dea._problem.problem import Problem, spec_of, with_carried
 from dea._problem.refusal import InvalidTasks
 from dea._problem.setups.given import SetupTimes
 from dea._problem.shifts.given import ShiftTable
@@ -184,6 +185,7 @@ def _problem(source: Any, given: SimpleNamespace) -> Problem:
     old = OldPlanFile(given.keep, given.now, given.freeze, hints)
     terms = terms_of(None if callable(given.objective) else given.objective)
     scales, unlimited = dict[str, Scale](), list[str]()
+    carried: Carried = ()
     nodes = opened_nodes(given.nodes, hints)
     shifts = None if given.shifts is None else GivenShifts(given.shifts, hints)
     timeline.has_shifts = shifts is not None
@@ -225,7 +227,9 @@ def _problem(source: Any, given: SimpleNamespace) -> Problem:
         )
         units = {"the calendar's": changes.units} if isinstance(changes, CalendarTable) else {}
         units |= {"the nodes'": nodes.units} if nodes else {}
-        where, arguments, scales, unlimited = _from_table(source, request, hints, timeline, units)
+        where, arguments, scales, unlimited, carried = _from_table(
+            source, request, hints, timeline, units
+        )
         others = (
             table for table in (changes, setups) if isinstance(table, CalendarTable | SetupTable)
         )
@@ -250,7 +254,7 @@ def _problem(source: Any, given: SimpleNamespace) -> Problem:
             timeline.report_offset("the working hours")
         problem = Problem(**with_objective(arguments, terms))
         goal_of(spec_of(problem), terms)
-    return problem
+    return with_carried(problem, carried)
 
 
 _REPEATING = {"calendar_every": "the calendar repeats", "prices_every": "the prices repeat"}
@@ -272,8 +276,8 @@ def _unless_table(path: Path, hints: Hints, columns: Chosen | None) -> dict[str,
 
 def _from_table(
     source: Any, request: Request, hints: Hints, timeline: Timeline, units: LimitUnits
-) -> tuple[Path, dict[str, Any], dict[str, Scale], list[str]]:
-    """Only the timeline still holds cells on return."""
+) -> tuple[Path, dict[str, Any], dict[str, Scale], list[str], Carried]:
+    """On return, only the timeline still holds cells of the columns that are used."""
     layout, found = TableLayout(request), observations()
     try:
         # Where the header stands depends on nothing else.
@@ -288,7 +292,8 @@ def _from_table(
         survey(layout, found)
         raise
     survey(layout, found)
-    return sheet.path, arguments, table.resources.scales, unlimited_amounts(layout)
+    carried = () if found.is_trial else table.carried()
+    return sheet.path, arguments, table.resources.scales, unlimited_amounts(layout), carried
 
 
 def _timeline(unit: str | None, start: datetime | str | None) -> Timeline:

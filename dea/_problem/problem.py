@@ -15,6 +15,7 @@ from dea._problem.again.removed import CUTOFF_KEYS
 from dea._problem.again.settling import around_the_past
 from dea._problem.assembly import Assembly
 from dea._problem.calendar import CalendarRows
+from dea._problem.carried import Carried, carried_over
 from dea._problem.clocks.clock import Holidays, Length, Moment, clock_of
 from dea._problem.clocks.week import Hours
 from dea._problem.dates import PerTask, Unit
@@ -112,6 +113,7 @@ class Problem:
     """
 
     _doubts: Sequence[Doubt] = ()
+    _carried: Carried = ()
 
     def __init__(
         self,
@@ -234,6 +236,10 @@ class Problem:
             state.pop("lag", None)
         _refuse_moved_dates(state, changes)
         with_doubts(changed := type(self)(**state | changes), self._doubts)
+        carried = self._carried
+        if carried and "durations" in changes:  # only these can bring other tasks or modes
+            carried = carried_over(carried, self._stated, stated_spec_of(changed))
+        with_carried(changed, carried)
         return changed
 
     @property
@@ -480,11 +486,13 @@ class Problem:
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         make, arguments, state, *_ = cast(tuple[Any, ...], super().__reduce_ex__(protocol))
-        return make, arguments, state | {"doubts": self._doubts} if self._doubts else state
+        riding = {"doubts": self._doubts, "carried": self._carried}
+        return make, arguments, state | {name: value for name, value in riding.items() if value}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         with_doubts(self, state.pop("doubts", ()))
+        with_carried(self, state.pop("carried", ()))
         if state.get("keep") and "freeze" not in state:  # which came with version 4
             state = state | {"keep": as_third_version_kept(state["keep"])}
         Problem.__init__(self, **state)
@@ -529,6 +537,16 @@ def with_doubts(problem: Problem, doubts: Iterable[Doubt]) -> Problem:
     """For one that has just been made."""
     problem._doubts = copied(doubts)  # noqa: SLF001
     return problem
+
+
+def with_carried(problem: Problem, carried: Carried) -> Problem:
+    """For one that has just been made."""
+    problem._carried = carried  # noqa: SLF001
+    return problem
+
+
+def carried_by(problem: Problem) -> Carried:
+    return problem._carried  # noqa: SLF001
 
 
 def with_spec(spec: Spec) -> Problem:

@@ -6,8 +6,9 @@ from typing import Any
 
 from dea._base.extras import require
 from dea._base.validate import one_of
+from dea._problem.carried import carried_columns
 from dea._problem.clocks.zones import zone_named
-from dea._problem.problem import Problem, spec_of
+from dea._problem.problem import Problem, carried_by, spec_of
 from dea._problem.schedule import Schedule, to_rows
 
 
@@ -29,8 +30,9 @@ def frame_of(problem: Problem, schedule: Schedule, library: str | None) -> Any:
         while name in columns:
             name += "_amount"
         columns[name] = amounts[spec.table.first[:-1] + schedule.mode]
+    columns |= (carried := carried_columns(carried_by(problem), spec, schedule.mode, columns))
     # Stated, since tasks without a machine or a node would change the column's type.
     if library == "pandas":
         return module.DataFrame(columns).astype({"machine": "Int64"})
     types = {"machine": module.Int64} | ({"node": module.String} if spec.nodes else {})
-    return module.DataFrame(columns, schema_overrides=types)
+    return module.DataFrame(columns, schema_overrides=types | dict.fromkeys(carried, module.String))

@@ -44,7 +44,7 @@ _HISTORY = {
 def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
     """Write a problem as .json, or a result as .json, .csv or .xlsx, atomically.
 
-    The last two hold only the schedule.
+    The last two hold only the schedule, beside the unused columns of the table that was read.
     """
     path = Path(path)
     if isinstance(item, Problem):
@@ -70,7 +70,7 @@ def write_front(
         write_text(path, _laid_out(document) + "\n")
         return
     is_csv = path.suffix.lower() == ".csv"
-    plans = [(schedule_table if is_csv else schedule_sheet)(problem, one.schedule) for one in front]
+    table_of = schedule_table if is_csv else schedule_sheet
     values = [one.values for one in front]
     names = [name for terms in document["objectives"] for name in terms]
     points: dict[str, list[Any]] = {"point": [*range(1, len(front) + 1)]}
@@ -79,7 +79,8 @@ def write_front(
         for name in names
     }
     rows = {name: [cell for cell in cells for _ in problem.names] for name, cells in points.items()}
-    for name in schedule_table(problem, None):
+    plans = [table_of(problem, one.schedule, points) for one in front]
+    for name in table_of(problem, None, points):
         rows[name + " used" * (name in points)] = [cell for plan in plans for cell in plan[name]]
     if is_csv:
         write_text(path, table_to_csv(rows))

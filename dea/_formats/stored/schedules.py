@@ -5,9 +5,11 @@ import math
 import re
 import sys
 from codecs import BOM_UTF8
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -22,19 +24,25 @@ from dea._base.validate import whole
 from dea._formats.cells.moments import date_readings, settled, shown_order
 from dea._formats.cells.values import fold, trimmed
 from dea._formats.stored.problem_json import parse_problem
-from dea._formats.stored.workbook_writer import MOST_LETTERS, write_workbook
+from dea._formats.stored.workbook_writer import (
+    MOST_COLUMNS,
+    MOST_LETTERS,
+    cut_to_fit,
+    write_workbook,
+)
 from dea._formats.tables.sheet import Headers, Sheet
 from dea._formats.tables.sources.encoding import text_of
 from dea._formats.tables.sources.opening import ZIP, Hints, read_sheet
 from dea._formats.tables.values import Values
 from dea._problem.again.old_plan import Entry, entries_of
+from dea._problem.carried import carried_columns
 from dea._problem.check import InvalidSchedule
 from dea._problem.clocks.date_texts import local_dates, shown_time
 from dea._problem.clocks.zones import microseconds
 from dea._problem.dates import as_datetime, iso_moment, start_of
 from dea._problem.kinds import NO_MACHINE
 from dea._problem.nodes import NO_NODE, Nodes
-from dea._problem.problem import Problem, spec_of
+from dea._problem.problem import Problem, carried_by, spec_of
 from dea._problem.schedule import Schedule, dated_columns, to_columns
 
 MOST_SHAPES = 8  # in a message
@@ -45,8 +53,13 @@ _OWN_HEADER = re.compile(rb"task,mode,machine,(machine_name,)?(node,)?start,fini
 log = logging.getLogger("dea")
 
 
-def schedule_table(problem: Problem, schedule: Schedule | None) -> dict[str, list[Any]]:
-    """The columns of `to_columns`, with each mode's label and amounts."""
+def schedule_table(
+    problem: Problem, schedule: Schedule | None, before: Collection[str] = ()
+) -> dict[str, list[Any]]:
+    """The columns of `to_columns`, each mode's label and amounts, and the table's unused columns.
+
+    `before` are the headers that will stand before them.
+    """
     spec, listed = spec_of(problem), schedule or Schedule([], [], finish=[])
     columns = to_columns(problem, listed)
     taken, count = {*columns, "label"}, len(listed)
@@ -60,7 +73,9 @@ def schedule_table(problem: Problem, schedule: Schedule | None) -> dict[str, lis
         while fold(header) in taken or header in columns:
             header += " used"
         columns[header] = amounts[spec.table.first[:count] + listed.mode].tolist()
-    return columns
+    # A front renames an amount that has the header of one of its own columns.
+    beside = [*columns, *before, *(f"{name} used" for name in before if name in columns)]
+    return columns | carried_columns(carried_by(problem), spec, listed.mode, beside)
 
 
 def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
@@ -81,8 +96,17 @@ def write_schedule_workbook(
     write_workbook(path, sheets | doubts_sheet(problem, status))
 
 
-def schedule_sheet(problem: Problem, schedule: Schedule | None) -> dict[str, list[Any]]:
-    table = schedule_table(problem, schedule)
+def schedule_sheet(
+    problem: Problem, schedule: Schedule | None, before: Collection[str] = ()
+) -> dict[str, list[Any]]:
+    table = schedule_table(problem, schedule, before)
+    # A remark must not cost the user the plan.
+    for header in [*table][len(table) - len(carried_by(problem)) :]:
+        table[header] = [text and cut_to_fit(text) for text in table[header]]
+    if surplus := [*table][MOST_COLUMNS - len(before) :]:
+        what = "a workbook has no room for the columns from %r on; write .csv to keep them"
+        log.warning(what, surplus[0])
+        table = dict(islice(table.items(), len(table) - len(surplus)))
     if problem.start is not None and schedule is not None and schedule.finish is not None:
         spec = spec_of(problem)
         for name, utc in dated_columns(spec, schedule).items():
@@ -245,10 +269,13 @@ def _json_document(path: Path, content: bytes, hints: Hints) -> dict[str, Any]:
 def _opened(path: Path, content: bytes, hints: Hints) -> Sheet:
     """The hints may be meant for the problem's file alone, and must not spoil a plan of ours."""
     if _OWN_HEADER.match(content.removeprefix(BOM_UTF8)):
-        # Only in quotes can a number have a decimal comma here.
-        decimal = hints.decimal if re.search(rb',"\d+,\d+"', content) else "point"
         ours = content.startswith(BOM_UTF8) or content.isascii()
-        hints = Hints(None if ours else hints.encoding, decimal)
+        hints = Hints(None if ours else hints.encoding, hints.decimal)
+        sheet = read_sheet(path, _HEADERS, hints, content)
+        # Only the times can show a decimal comma, since other columns may hold any text.
+        times = (sheet.texts(sheet.headers.index(name)) for name in ("start", "finish"))
+        has_commas = any("," in "".join(texts) for texts in times)
+        return sheet if has_commas else replace(sheet, decimal=".")
     try:
         return read_sheet(path, _HEADERS, hints, content)
     except ValueError:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -12,6 +13,7 @@ from dea._base.atomic import replacing
 from dea._base.extras import require
 
 MOST_LETTERS = 32_767
+MOST_COLUMNS = 16_384
 # Excel has no earlier dates, and takes 1900 for a leap year.
 FIRST_DATE = datetime(1900, 3, 1)
 # What XML cannot hold or would change, and text that would pass for such an escape.
@@ -71,7 +73,24 @@ def _stored(path: Path, value: Any) -> Any:
         return value.isoformat()
     if not isinstance(value, str):
         return value
-    text = _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+    text = _escaped(value)
     if len(text) > MOST_LETTERS:
         raise ValueError(f"{path}: {value[:40]!r}... is too long for a cell; write .csv instead")
     return text or None
+
+
+def _escaped(text: str) -> str:
+    return _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def cut_to_fit(text: str) -> str:
+    """As much as a cell holds, with an ellipsis for the rest."""
+    if len(text) * len("_x0000_") <= MOST_LETTERS or _letters(text) <= MOST_LETTERS:
+        return text
+    fitting = bisect_left(range(MOST_LETTERS + 1), MOST_LETTERS, key=lambda n: _letters(text[:n]))
+    return text[: fitting - 1] + "…"
+
+
+def _letters(text: str) -> int:
+    """Excel counts a rare character as two."""
+    return len(_escaped(text).encode("utf-16-le")) // 2

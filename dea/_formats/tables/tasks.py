@@ -37,12 +37,14 @@ from dea._formats.tables.resources import LimitUnits, Resources
 from dea._formats.tables.roles import candidates, key_of
 from dea._formats.tables.rows import tasks_of
 from dea._formats.tables.setups.names import families_of
-from dea._formats.tables.sheet import Sheet
+from dea._formats.tables.sheet import IGNORE, Sheet
 from dea._formats.tables.task_values import DATED, VALUED, TaskValues
 from dea._formats.tables.timeline import Timeline
 from dea._formats.tables.totals import refuse_totals
+from dea._formats.tables.unused import unused_columns
 from dea._formats.tables.values import Values
 from dea._formats.tables.wide import lengthened
+from dea._problem.carried import Carried
 
 log = logging.getLogger("dea")
 
@@ -124,6 +126,17 @@ class TaskTable:
             **dates,
         }
 
+    def carried(self) -> Carried:
+        """The columns that are ignored, have no role, or have one that came to nothing."""
+        sheet, roles = self.sheet, dict(self.roles)
+        if not self.links_use_ids and "parent" not in roles:
+            roles.pop("id", None)
+        is_shop_with_names = roles.keys() >= {"step", "task"}
+        if is_shop_with_names and {*self.tasks.names}.isdisjoint(sheet.texts(roles["task"])):
+            del roles["task"]
+        others = (column for column, use in self.layout.uses.items() if use != IGNORE)
+        return unused_columns(sheet, self.tasks, {*roles.values(), *others})
+
     def _rewritten(self, sheet: Sheet) -> Sheet:
         """With a row for each mode, and a column for each role and resource."""
         request, self.throttles = self.request, dict[str, int]()
@@ -160,6 +173,7 @@ class TaskTable:
     def _group_rows(self, sheet: Sheet) -> None:
         roles, rows, layout = self.roles, self.request.rows, self.layout
         by_id = links_use_ids(self.outline.whole if self.outline else sheet, roles)
+        self.links_use_ids = by_id
         if "step" in roles or rows == "steps":
             columns = job_columns(sheet, roles, [*layout.unused])
             layout.uses |= dict.fromkeys(columns[1:], "job")

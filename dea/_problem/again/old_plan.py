@@ -372,7 +372,9 @@ class _Modes:
         same = [row for row in rows if tells and self._is_like(entry, row)]
         if len(same) == 1 and entry.lengths is None and len(rows) > 1:
             self.guessed = self.guessed or self.names[task]
-        if len(same) == 1 or (entry.amounts and rows and first + number not in rows):
+        # A plan's other numbers, such as an order's, say nothing of its modes.
+        has_amounts = any(name in self.demand for name in entry.amounts or ())
+        if len(same) == 1 or (has_amounts and rows and first + number not in rows):
             return (same or rows)[0] - first
         if number in fitting:
             return number
