@@ -237,7 +237,16 @@ def test_a_workbook_leaves_out_surplus_columns(read_table, tmp_path, monkeypatch
     monkeypatch.setattr(schedules, "MOST_COLUMNS", 6)
     dea.write(solved(read_table("task,duration,One,Two / a,1,x,y")), tmp_path / "plan.xlsx")
     assert [*columns_in(tmp_path / "plan.xlsx")] == [*OWN, "One"]
-    assert "no room for the columns from 'Two' on" in caplog.text
+    assert "the columns from 'Two' on are left out" in caplog.text
+
+
+def test_columns_that_would_make_a_plan_too_large_are_left_out(
+    read_table, plan, monkeypatch, caplog
+):
+    monkeypatch.setattr(schedules, "MAX_FILE_BYTES", 5000)
+    dea.write(solved(read_table(f"task,duration,One,Two / a,1,{'x' * 3000},{'y' * 3000}")), plan)
+    assert [*columns_in(plan)] == [*OWN, "One"]
+    assert "the columns from 'Two' on are left out" in caplog.text
 
 
 def test_without_a_schedule_the_headers_stay(read_table, plan):

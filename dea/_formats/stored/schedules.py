@@ -20,13 +20,14 @@ from dea._base.arrays import numbers
 from dea._base.documents import content_of, of_kind, parse_json
 from dea._base.doubts import choices_of, status_with
 from dea._base.text import csv_text, guarded, unguarded
-from dea._base.validate import whole
+from dea._base.validate import MAX_FILE_BYTES, whole
 from dea._formats.cells.moments import date_readings, settled, shown_order
 from dea._formats.cells.values import fold, trimmed
 from dea._formats.stored.problem_json import parse_problem
 from dea._formats.stored.workbook_writer import (
     MOST_COLUMNS,
     MOST_LETTERS,
+    bytes_in_workbook,
     cut_to_fit,
     write_workbook,
 )
@@ -79,7 +80,32 @@ def schedule_table(
 
 
 def schedule_to_csv(problem: Problem, schedule: Schedule | None) -> str:
-    return table_to_csv(schedule_table(problem, schedule))
+    return table_to_csv(_readable(schedule_table(problem, schedule), problem, _bytes_in_csv))
+
+
+def _readable(
+    table: dict[str, list[Any]], problem: Problem, bytes_of: Callable[[list[str]], int]
+) -> dict[str, list[Any]]:
+    """Without the carried columns with which the file would be too large to open again."""
+    if not (carried := carried_by(problem)):
+        return table
+    size, first_carried = 0, len(table) - len(carried)
+    for index, (header, cells) in enumerate(table.items()):
+        size += bytes_of([header, *("" if cell is None else str(cell) for cell in cells)])
+        if size > MAX_FILE_BYTES and index >= first_carried:
+            return _cut_off(table, index, f"dea opens no file above {MAX_FILE_BYTES:,} bytes")
+    return table
+
+
+def _bytes_in_csv(texts: list[str]) -> int:
+    """At most: each may have a guard, quotes and an end of line."""
+    content = "".join(texts).encode()
+    return len(content) + content.count(b'"') + len('\'""\r\n') * len(texts)
+
+
+def _cut_off(table: dict[str, list[Any]], count: int, reason: str) -> dict[str, list[Any]]:
+    log.warning("the columns from %r on are left out, since %s", [*table][count], reason)
+    return dict(islice(table.items(), count))
 
 
 def table_to_csv(table: dict[str, list[Any]]) -> str:
@@ -92,7 +118,7 @@ def table_to_csv(table: dict[str, list[Any]]) -> str:
 def write_schedule_workbook(
     path: Path, problem: Problem, schedule: Schedule | None, status: str
 ) -> None:
-    sheets = {"schedule": schedule_sheet(problem, schedule)}
+    sheets = {"schedule": _readable(schedule_sheet(problem, schedule), problem, bytes_in_workbook)}
     write_workbook(path, sheets | doubts_sheet(problem, status))
 
 
@@ -103,10 +129,8 @@ def schedule_sheet(
     # A remark must not cost the user the plan.
     for header in [*table][len(table) - len(carried_by(problem)) :]:
         table[header] = [text and cut_to_fit(text) for text in table[header]]
-    if surplus := [*table][MOST_COLUMNS - len(before) :]:
-        what = "a workbook has no room for the columns from %r on; write .csv to keep them"
-        log.warning(what, surplus[0])
-        table = dict(islice(table.items(), len(table) - len(surplus)))
+    if len(table) > (room := MOST_COLUMNS - len(before)):
+        table = _cut_off(table, room, "a workbook has no room for them; write .csv instead")
     if problem.start is not None and schedule is not None and schedule.finish is not None:
         spec = spec_of(problem)
         for name, utc in dated_columns(spec, schedule).items():

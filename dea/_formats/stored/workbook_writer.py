@@ -1,5 +1,6 @@
 """Writing a table as an Excel workbook."""
 
+import html
 import io
 import re
 from bisect import bisect_left
@@ -14,6 +15,7 @@ from dea._base.extras import require
 
 MOST_LETTERS = 32_767
 MOST_COLUMNS = 16_384
+BYTES_AROUND_CELL = 100  # of XML, at most, with a share for its row
 # Excel has no earlier dates, and takes 1900 for a leap year.
 FIRST_DATE = datetime(1900, 3, 1)
 # What XML cannot hold or would change, and text that would pass for such an escape.
@@ -89,6 +91,12 @@ def cut_to_fit(text: str) -> str:
         return text
     fitting = bisect_left(range(MOST_LETTERS + 1), MOST_LETTERS, key=lambda n: _letters(text[:n]))
     return text[: fitting - 1] + "…"
+
+
+def bytes_in_workbook(texts: Sequence[str]) -> int:
+    """At most, once it is unpacked."""
+    content = html.escape(_escaped("".join(texts))).encode("ascii", "xmlcharrefreplace")
+    return len(content) + BYTES_AROUND_CELL * (len(texts) - texts.count(""))
 
 
 def _letters(text: str) -> int:
