@@ -7,6 +7,7 @@ from typing import Any
 
 from dea._base.doubts import InDoubt
 from dea._base.extras import MissingExtra
+from dea._base.validate import real
 from dea._cli.options import read_problem
 from dea._cli.outputs import check_outputs, check_page_size, write_outputs
 from dea._cli.report import Summary, describe
@@ -16,11 +17,14 @@ from dea._cli.searching import (
     add_search_options,
     adopt_saved_objective,
     search_by,
+    workers_by,
 )
 from dea._cli.terminal import complain, notes_to
 from dea._cli.understood import understood
 from dea._formats.flags import add_problem_options, objective_by
+from dea._problem.problem import Problem
 from dea._search.proving import require_cpsat
+from dea._search.result import EXPLAINING_SECONDS, Result
 
 EXAMPLES = (
     "dea solve jobs.csv --machines 4 --capacity 600",
@@ -38,6 +42,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--prove", action="store_true", help="then let CP-SAT prove or better the result")
     add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from it")
     add = parser.add_argument_group("the output").add_argument
+    add("--latest", action="store_true", help="move each task as late as the objective allows")
+    add("--explain", action="store_true", help="say what holds each task, and what is worth adding")
+    add(
+        "--explain-time",
+        type=float,
+        metavar="S",
+        help=f"explain, with S seconds for all the gains (default: {EXPLAINING_SECONDS:g})",
+    )
     add("--json", action="store_true", help="print the result as JSON")
     add("--output", type=Path, metavar="FILE", help="write the plan as .csv or .xlsx, all as .json")
     add("--plot", type=Path, metavar="FILE", help="draw it as .png, .svg, .pdf or an .html page")
@@ -45,6 +57,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_outputs(options)
+    if options.explain_time is not None:
+        options.explain_time = real("--explain-time", options.explain_time)
+    elif options.explain:
+        options.explain_time = EXPLAINING_SECONDS
+    if len(options.files) > 1 and options.explain_time is not None and not options.json:
+        raise ValueError("--explain takes one problem at a time; for many, use --json")
     if options.prove:
         require_cpsat()
     if len(options.files) > 1:
@@ -54,7 +72,7 @@ def run(options: argparse.Namespace) -> int:
     with notes_to(notes.append):
         problem = read_problem(options.files[0], options)
         check_page_size(options, problem)
-        result, status = search_by(options, problem)
+        result, status = _solve(options, problem)
     if status == INTERRUPTED:
         complain("interrupted; this is the best so far")
     timed = options.time_limit is not None
@@ -71,6 +89,21 @@ def run(options: argparse.Namespace) -> int:
     return status
 
 
+def _solve(options: argparse.Namespace, problem: Problem) -> tuple[Result, int]:
+    """Ctrl-C ends the step at hand, and keeps what there is."""
+    result, status = search_by(options, problem)
+    if result.schedule is None:
+        return result, status
+    try:
+        result = result.latest() if options.latest else result
+        if options.explain_time is not None:
+            seconds = 0 if status == INTERRUPTED else options.explain_time
+            result = result.explain(time_limit=seconds, workers=workers_by(options))
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    return result, status
+
+
 def _solve_many(options: argparse.Namespace) -> int:
     summary, worst = Summary(options.files, objective_by(options)), 0
     if not options.json:
@@ -80,7 +113,7 @@ def _solve_many(options: argparse.Namespace) -> int:
         facts: dict[str, Any] = {"file": str(path)}
         try:
             with notes_to(notes.append):
-                result, status = search_by(options, read_problem(path, options))
+                result, status = _solve(options, read_problem(path, options))
             facts |= result.to_dict() if options.json else {}
         except (ValueError, OSError, MissingExtra) as error:
             complain(error)

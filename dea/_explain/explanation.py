@@ -105,9 +105,11 @@ def add_to_rows(explanation: Explanation, rows: list[dict[str, Any]]) -> dict[st
     }
 
 
-def columns_of(explanation: Explanation) -> dict[str, list[Any]]:
+def columns_of(explanation: Explanation, names: Sequence[str]) -> dict[str, list[Any]]:
     """For a table of the tasks."""
+    critical = {name for chain in explanation.critical for name in chain}
     return {
         "float": explanation.float.tolist(),
         "held_by": [hold and hold["text"] for hold in explanation.held_by],
+        "critical": ["yes" if name in critical else None for name in names],
     }

@@ -39,6 +39,26 @@ def carried_columns(
     }
 
 
+def add_carried(rows: list[dict[str, Any]], carried: Carried, spec: Spec, mode: Integers) -> None:
+    """To the tasks' rows in a result's JSON."""
+    columns = carried_columns(carried, spec, mode, ())
+    for row, cells in zip(rows, zip(*columns.values(), strict=True), strict=bool(columns)):
+        row["columns"] = dict(zip(columns, cells, strict=True))
+
+
+def carried_from_rows(rows: Any, spec: Spec) -> Carried:
+    """The inverse, with the same cells for all of a task's modes."""
+    rows = [row for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
+    by_task = {str(r.get("task")): r["columns"] for r in rows if isinstance(r.get("columns"), dict)}
+    by_row = [
+        by_task.get(name, {})
+        for name, modes in zip(spec.names, spec.table.counts.tolist(), strict=True)
+        for _ in range(modes * bool(by_task))
+    ]
+    headers = dict.fromkeys(header for cells in by_task.values() for header in cells)
+    return [(header, [str(cells.get(header) or "") for cells in by_row]) for header in headers]
+
+
 def _writable(texts: list[str]) -> list[str]:
     if not _UNWRITABLE.search("".join(texts)):
         return texts

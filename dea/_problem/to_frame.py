@@ -12,7 +12,9 @@ from dea._problem.problem import Problem, carried_by, spec_of
 from dea._problem.schedule import Schedule, to_rows
 
 
-def frame_of(problem: Problem, schedule: Schedule, library: str | None) -> Any:
+def frame_of(
+    problem: Problem, schedule: Schedule, library: str | None, explained: dict[str, list[Any]]
+) -> Any:
     if library is None:
         library = next(filter(find_spec, ("pandas", "polars")), "pandas")
     one_of("library", library, ("pandas", "polars"))
@@ -27,12 +29,14 @@ def frame_of(problem: Problem, schedule: Schedule, library: str | None) -> Any:
         pairs = zip(spec.labels, schedule.mode.tolist(), strict=True)
         columns["label"] = [labels[mode] for labels, mode in pairs]
     for name, amounts in spec.table.demand.items():
-        while name in columns:
+        while name in columns or name in explained:
             name += "_amount"
         columns[name] = amounts[spec.table.first[:-1] + schedule.mode]
+    columns |= explained
     columns |= (carried := carried_columns(carried_by(problem), spec, schedule.mode, columns))
     # Stated, since tasks without a machine or a node would change the column's type.
     if library == "pandas":
         return module.DataFrame(columns).astype({"machine": "Int64"})
     types = {"machine": module.Int64} | ({"node": module.String} if spec.nodes else {})
-    return module.DataFrame(columns, schema_overrides=types | dict.fromkeys(carried, module.String))
+    texts = [*carried, *explained.keys() - {"float"}]
+    return module.DataFrame(columns, schema_overrides=types | dict.fromkeys(texts, module.String))

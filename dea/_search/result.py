@@ -8,10 +8,11 @@ from typing import Any, Literal, TypedDict
 import dea
 from dea._base.documents import stamp
 from dea._base.public import public
-from dea._explain.explanation import Explanation, add_to_rows
+from dea._explain.explanation import Explanation, add_to_rows, columns_of
 from dea._policy.config import Config
 from dea._policy.plain import config_to_dict
-from dea._problem.problem import Problem, spec_of, version_for
+from dea._problem.carried import add_carried
+from dea._problem.problem import Problem, carried_by, spec_of, version_for
 from dea._problem.schedule import Schedule, to_rows
 from dea._problem.to_frame import frame_of
 from dea._search.history import History
@@ -149,12 +150,16 @@ class Result:
         """The schedule with a row for each task, in pandas if it is installed, else in Polars."""
         if self.schedule is None:
             raise ValueError(f"there is no schedule, since the status is {self.status!r}")
-        return frame_of(self.problem, self.schedule, library)
+        more = columns_of(self.explanation, self.problem.names) if self.explanation else {}
+        return frame_of(self.problem, self.schedule, library, more)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as `dea solve --json` prints it."""
-        rows = None if self.schedule is None else to_rows(self.problem, self.schedule)
-        explained = {} if self.explanation is None else add_to_rows(self.explanation, rows or [])
+        rows, explained = None, {}
+        if self.schedule is not None:
+            rows = to_rows(self.problem, self.schedule)
+            explained = add_to_rows(self.explanation, rows) if self.explanation else {}
+            add_carried(rows, carried_by(self.problem), spec_of(self.problem), self.schedule.mode)
         return stamp("result", version_for(self.problem, self.terms)) | {
             "status": self.status,
             "doubts": self.problem.doubts,

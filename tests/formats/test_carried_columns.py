@@ -6,7 +6,7 @@ import pytest
 
 import dea
 from dea._base.text import unguarded
-from dea._formats.stored import schedules
+from dea._formats.stored import plan_tables, results
 from dea._formats.stored.workbook_writer import MOST_LETTERS, cut_to_fit
 
 OWN = ["task", "mode", "machine", "start", "finish"]
@@ -234,7 +234,7 @@ def test_a_cut_counts_letters_as_they_are_stored(letter, stored):
 
 def test_a_workbook_leaves_out_surplus_columns(read_table, tmp_path, monkeypatch, caplog):
     pytest.importorskip("openpyxl")
-    monkeypatch.setattr(schedules, "MOST_COLUMNS", 6)
+    monkeypatch.setattr(plan_tables, "MOST_COLUMNS", 6)
     dea.write(solved(read_table("task,duration,One,Two / a,1,x,y")), tmp_path / "plan.xlsx")
     assert [*columns_in(tmp_path / "plan.xlsx")] == [*OWN, "One"]
     assert "the columns from 'Two' on are left out" in caplog.text
@@ -243,10 +243,26 @@ def test_a_workbook_leaves_out_surplus_columns(read_table, tmp_path, monkeypatch
 def test_columns_that_would_make_a_plan_too_large_are_left_out(
     read_table, plan, monkeypatch, caplog
 ):
-    monkeypatch.setattr(schedules, "MAX_FILE_BYTES", 5000)
+    monkeypatch.setattr(plan_tables, "MAX_FILE_BYTES", 5000)
     dea.write(solved(read_table(f"task,duration,One,Two / a,1,{'x' * 3000},{'y' * 3000}")), plan)
     assert [*columns_in(plan)] == [*OWN, "One"]
     assert "the columns from 'Two' on are left out" in caplog.text
+
+
+def test_a_results_json_gives_them_back(read_table, tmp_path):
+    result = solved(read_table(MODES))
+    assert result.to_dict()["schedule"][0]["columns"] == {"Customer": "Acme", "Tool": "digger"}
+    dea.write(result, tmp_path / "result.json")
+    for name, one in ("old.csv", result), ("new.csv", dea.read_result(tmp_path / "result.json")):
+        dea.write(one, tmp_path / name)
+    assert columns_in(tmp_path / "new.csv") == columns_in(tmp_path / "old.csv")
+
+
+def test_json_that_would_be_too_large_leaves_them_out(read_table, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(results, "MAX_FILE_BYTES", 5000)
+    dea.write(solved(read_table(f"task,duration,One / a,1,{'x' * 5000}")), tmp_path / "result.json")
+    assert "columns" not in dea.read_result(tmp_path / "result.json").to_dict()["schedule"][0]
+    assert "the unused columns are left out" in caplog.text
 
 
 def test_without_a_schedule_the_headers_stay(read_table, plan):

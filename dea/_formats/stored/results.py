@@ -1,6 +1,7 @@
 """Writing problems and results, and reading results back."""
 
 import json
+import logging
 import math
 import os
 from pathlib import Path
@@ -12,20 +13,22 @@ from dea._base.atomic import write_text
 from dea._base.documents import content_of, of_kind, parse_json
 from dea._base.public import public
 from dea._base.validate import MAX_FILE_BYTES, one_of, real, whole
-from dea._formats.stored.problem_json import parse_problem, problem_to_dict
-from dea._formats.stored.schedules import (
+from dea._formats.stored.explanations import explanation_from
+from dea._formats.stored.plan_tables import (
     doubts_sheet,
-    from_rows,
     schedule_sheet,
     schedule_table,
     schedule_to_csv,
     table_to_csv,
     write_schedule_workbook,
 )
+from dea._formats.stored.problem_json import parse_problem, problem_to_dict
+from dea._formats.stored.schedules import from_rows
 from dea._formats.stored.workbook_writer import write_workbook
+from dea._problem.carried import carried_from_rows
 from dea._problem.check import check
 from dea._problem.goal import terms_of
-from dea._problem.problem import Problem, spec_of, with_doubts
+from dea._problem.problem import Problem, carried_by, spec_of, with_carried, with_doubts
 from dea._problem.schedule import complete
 from dea._search.history import History
 from dea._search.result import ORIGIN, Effort, Ending, Finder, Result, Status
@@ -38,6 +41,8 @@ _HISTORY = {
     "size": np.int64,
     "clones": np.int64,
 }
+
+log = logging.getLogger("dea")
 
 
 @public
@@ -53,9 +58,9 @@ def write(item: Problem | Result, path: str | os.PathLike[str]) -> None:
     elif isinstance(item, Result):
         one_of(f"{path}: the suffix", path.suffix.lower(), RESULT_SUFFIXES)
         if path.suffix.lower() == ".csv":
-            write_text(path, schedule_to_csv(item.problem, item.schedule))
+            write_text(path, schedule_to_csv(item))
         elif path.suffix.lower() == ".xlsx":
-            write_schedule_workbook(path, item.problem, item.schedule, item.status)
+            write_schedule_workbook(path, item)
         else:
             _write_json(path, _with_history_and_problem(item), item.problem)
     else:
@@ -91,6 +96,11 @@ def write_front(
 
 def _write_json(path: Path, document: dict[str, Any], problem: Problem) -> None:
     text = _laid_out(document) + "\n"
+    if len(text) > MAX_FILE_BYTES and carried_by(problem) and document.get("schedule"):
+        log.warning("%s: the unused columns are left out, or it would be too large to open", path)
+        for row in document["schedule"]:
+            del row["columns"]
+        text = _laid_out(document) + "\n"
     if spec_of(problem).setups and len(text) > MAX_FILE_BYTES:
         raise ValueError(
             f"{path}: a file of more than {MAX_FILE_BYTES:,} bytes would not open again; "
@@ -133,7 +143,9 @@ def read_result(path: str | os.PathLike[str], problem: Problem | None = None) ->
         raise ValueError(f"{path}: this result does not hold its problem; pass it as problem=")
     arguments = parse_problem(path, document) if problem is None else {}
     try:
-        problem = problem or with_doubts(Problem(**arguments), document.get("doubts", ()))
+        if problem is None:
+            problem = with_doubts(Problem(**arguments), document.get("doubts", ()))
+            with_carried(problem, carried_from_rows(document.get("schedule"), spec_of(problem)))
         return _result_from_dict(document, problem)
     except KeyError as error:
         raise ValueError(f"{path}: the key {error} is missing") from None
@@ -209,6 +221,7 @@ def _result_from_dict(stored: dict[str, Any], problem: Problem) -> Result:
         over_budget=tuple(stored["over_budget"]),
         late=tuple(stored.get("late", ())),
         cause=None if cause is None else str(cause),
+        explanation=explanation_from(stored, problem.names) if "critical" in stored else None,
         schedule=schedule,
         history=History(**columns),
         problem=problem,
