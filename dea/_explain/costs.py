@@ -37,7 +37,7 @@ def finishes_allowed(spec: Spec, schedule: Schedule, goal: Goal) -> Reals:
 
 
 class _Cheap(NamedTuple):
-    """The turning points at which a task costs at `most` what it did, and the one before each."""
+    """The bends at which a task costs at `most` what it did, and the one before each."""
 
     most: float
     starts: Reals
@@ -62,7 +62,7 @@ class Costs:
         return float(starts[place - 1])
 
     def _cheap_starts(self, task: int) -> _Cheap:
-        starts = self._turning_points(task)
+        starts = self._bends(task)
         costs = self._at(task, starts)
         rounding = ROUNDING * abs(costs).max()
         most, before = costs[0] + rounding, np.append(-np.inf, starts[:-1])
@@ -78,7 +78,7 @@ class Costs:
         tasks = np.full(len(starts), task)
         return self.goal.by_task(self.spec, self.table.rows[tasks], starts, tasks)
 
-    def _turning_points(self, task: int) -> Reals:
+    def _bends(self, task: int) -> Reals:
         """The starts, from its own to the last, between which its cost is linear."""
         spec, table, row = self.spec, self.table, self.table.rows[task]
         first, until = table.moments[task][START], float(self.finish_by[task])
