@@ -1,21 +1,17 @@
 """A result as people read it."""
 
-import math
 from pathlib import Path
 
-import numpy as np
-
-from dea._base.arrays import Reals
 from dea._base.doubts import counted, status_with, told
 from dea._base.text import printable
-from dea._cli.terminal import formula, number, percent, table
+from dea._cli.plan_table import plan_table
+from dea._cli.terminal import formula, number, table
 from dea._cli.understood import understood
 from dea._core import vector_path
-from dea._problem.clocks.date_texts import ends_in_utc, shown_dates, shown_moments
-from dea._problem.dates import is_after
+from dea._problem.clocks.date_texts import ends_in_utc, shown_moments
 from dea._problem.goal import MAKESPAN
-from dea._problem.problem import Problem, spec_of
-from dea._problem.schedule import Schedule, dated_columns, pauses_in, setups_in
+from dea._problem.problem import spec_of
+from dea._search.gap import gap_of
 from dea._search.result import Result
 from dea._search.saving import saving_in_words, sum_of, unit_of_sum, values_in_words
 
@@ -49,13 +45,14 @@ def describe(result: Result, timed: bool) -> str:
         lines.append(f"end          {shown_moments(spec.clock, last)[0] or 'after 9999'}")
     if result.terms and result.objective is not None:
         lines.append(f"objective    {number(result.objective)} ({formula(result.terms)})")
+    gap = gap_of(result)
     lines += [
         f"lower bound  {number(result.lower_bound)}",
-        f"gap          {percent(result.gap)}",
+        f"gap          {gap.in_words(number, with_origin=True) if gap else '-'}",
         *_status(result),
         *_credits(result),
     ]
-    if result.gap is None or result.gap > WIDE_GAP:
+    if gap is None or gap.share is None or gap.share > WIDE_GAP:
         lines.append("note         the bound may be the weak side of this gap, and not the plan")
     if values := values_in_words(result.problem, result.values):
         lines.append(f"values       {printable(values)}")
@@ -68,7 +65,7 @@ def describe(result: Result, timed: bool) -> str:
         more = f" and {count - MOST_MOVED:,} more" * (count > MOST_MOVED)
         lines.append(f"moved        {', '.join(names) or 'none'}{more}")
     lines.append(read)
-    return "\n".join([*lines, *search, "", _schedule_table(result.problem, result.schedule)])
+    return "\n".join([*lines, *search, "", plan_table(result.problem, result.schedule)])
 
 
 def describe_front(front: list[Result], objectives: list[dict[str, float]], timed: bool) -> str:
@@ -109,7 +106,9 @@ class Summary:
         self.values = ["makespan"] + ["objective"] * (weighted not in ((), MAKESPAN.terms))
 
     def header(self) -> str:
-        return self._line("file", "status", *self.values, "bound", "gap", "seconds", "seed")
+        return self._line(
+            "file", "status", *self.values, "bound", "leaves", "gap", "seconds", "seed"
+        )
 
     def row(self, path: Path, result: Result | None) -> str:
         if result is None:
@@ -119,66 +118,10 @@ class Summary:
             cause = printable(result.cause or "") + doubts
             return f"{self._line(str(path), result.status):{self.width + 12}}  {cause}"
         figures = [number(getattr(result, name)) for name in (*self.values, "lower_bound")]
+        figures += [gap.leaves(number), gap.percent] if (gap := gap_of(result)) else ["-", "-"]
         run = f"{result.seconds:.2f}", str(result.seed)
-        return self._line(str(path), result.status, *figures, percent(result.gap), *run) + doubts
+        return self._line(str(path), result.status, *figures, *run) + doubts
 
     def _line(self, file: str, status: str, *figures: str) -> str:
         cells = [f"{printable(file):{self.width}}", f"{status:10}", *(f"{f:>11}" for f in figures)]
         return "  ".join(cells).rstrip()
-
-
-def _schedule_table(problem: Problem, schedule: Schedule) -> str:
-    assert schedule.finish is not None
-    order = np.argsort(schedule.start, kind="stable")
-    chosen = list(zip(order.tolist(), schedule.mode[order].tolist(), strict=True))
-    spec, labels = spec_of(problem), problem.labels
-    columns = [
-        ("task", [problem.names[task] for task, _ in chosen]),
-        ("mode", [(labels and labels[task][mode]) or str(mode + 1) for task, mode in chosen]),
-    ]
-    if schedule.machine is not None:
-        kinds, machines = spec.kinds, schedule.machine[order]
-        names = kinds.machine_names(machines) if kinds else map(str, (machines + 1).tolist())
-        columns.append(("machine", [name or "" for name in names]))
-    if spec.nodes and schedule.node is not None:
-        columns.append(("node", [name or "" for name in spec.nodes.names_of(schedule.node[order])]))
-    times = {"start": schedule.start[order], "finish": schedule.finish[order]}
-    if (paused := pauses_in(spec, schedule)[order]).any():
-        times["paused"] = np.where(paused > 0, paused, np.inf)
-    if spec.setups:
-        length, begin = (column[order] for column in setups_in(spec, schedule))
-        shown = {"setup": length, "setup start": begin}
-        times |= {name: np.where(length > 0, moments, np.inf) for name, moments in shown.items()}
-    if np.isfinite(due := problem.due[order]).any():
-        times["due"] = due
-    if (
-        spec.baseline is not None
-        and (moved := spec.baseline.moved(schedule.start, schedule.mode)).any()
-    ):
-        times["was"] = np.where(moved, spec.baseline.start, np.inf)[order]
-    decimals = _decimals(np.concatenate([*times.values()]))
-    if "due" in times:
-        times["late"] = np.where(is_after(times["finish"], due), times["finish"] - due, np.inf)
-    for header, shown_times in times.items():
-        texts = [f"{time:.{decimals}f}" if time < math.inf else "" for time in shown_times.tolist()]
-        columns.append((header, texts))
-    if spec.start:
-        for name, utc in dated_columns(spec, schedule).items():
-            header, texts = name.replace("_", " "), shown_moments(spec.clock, utc[order])
-            stated = np.isfinite(times[header.removesuffix(" date")])
-            columns.append((header, np.where(stated, texts, "").tolist()))
-        if "due" in times:
-            columns.append(("due date", shown_dates(spec.clock, due, "left")))
-    rows = (spec.table.first[:-1] + schedule.mode)[order]
-    for resource, amounts in spec.table.demand.items():
-        header = resource + " used" * (resource == "node" and spec.nodes is not None)
-        columns.append((header, [*map(number, amounts[rows].tolist())]))
-    return table(columns, left=2)
-
-
-def _decimals(times: Reals) -> int:
-    """As many as the finite times need, within eight digits."""
-    times = times[np.isfinite(times)]
-    most = max(0, 7 - int(np.floor(np.log10(abs(times).max(initial=0) or 1))))
-    needed = (d for d in range(most) if np.allclose(times.round(d), times, rtol=1e-12, atol=0))
-    return next(needed, most)

@@ -10,11 +10,12 @@ from pathlib import Path
 from dea._base.cores import ALL_CORES, checked_workers
 from dea._base.progress import Progress
 from dea._cli.options import count
-from dea._cli.terminal import complain, formula, message_of, percent
+from dea._cli.terminal import complain, formula, message_of, number
 from dea._formats.flags import objective_by
 from dea._formats.stored.checkpoint import load_checkpoint, save_checkpoint, saved_objective
 from dea._policy.config import Config
 from dea._problem.problem import Problem
+from dea._search.gap import gap_of
 from dea._search.proving import Proof
 from dea._search.result import Result
 from dea._search.search import Search, team_of
@@ -53,8 +54,9 @@ def search_by(options: argparse.Namespace, problem: Problem) -> tuple[Result, in
         done = (proof or team_of(search)).progress()
         left = best.seconds * (1 - done) / done if done else math.inf
         name, value = ("objective", best.objective) if best.terms else ("makespan", best.makespan)
-        so_far = "" if value is None else f"{name} {value:.8g}, "
-        bar.show(done, left, f"{so_far}gap {percent(best.gap)}")
+        so_far = "" if value is None else f"{name} {number(value)}, "
+        gap = gap_of(best)
+        bar.show(done, left, f"{so_far}gap {gap.in_words(number) if gap else '-'}")
 
     try:
         with bar:

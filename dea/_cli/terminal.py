@@ -3,7 +3,7 @@
 import logging
 import sys
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from dea._base.text import printable
@@ -47,18 +47,16 @@ def formula(terms: Mapping[str, float]) -> str:
     return printable(" + ".join(parts))
 
 
-def percent(fraction: float | None) -> str:
-    return "-" if fraction is None else f"{fraction:.2%}"
-
-
-def table(columns: Sequence[tuple[str, Sequence[str]]], left: int) -> str:
-    """Align cells under their headers: `left` columns to the left, the rest to the right."""
+def table(
+    columns: Sequence[tuple[str, Sequence[str]]], left: int, also_left: Collection[str] = ()
+) -> str:
+    """Align cells under their headers: `left` columns and `also_left` to the left, others right."""
     aligned = []
     for index, (header, cells) in enumerate(columns):
         texts = [header, *cells]
         if not (whole := "".join(texts)).isprintable():
             texts = [*map(printable, texts)]
-        pad = str.ljust if index < left else str.rjust
+        pad = str.ljust if index < left or header in also_left else str.rjust
         widths = [*map(len if whole.isascii() else _width, texts)]
         widest, pairs = max(widths), zip(texts, widths, strict=True)
         aligned.append([pad(text, len(text) + widest - width) for text, width in pairs])

@@ -271,6 +271,17 @@ class Spec:
         counted = {*self.capacity, *self.budget, *(self.prices.resources if self.prices else ())}
         return tuple(name for name in self.table.demand if name not in counted)
 
+    @cached_property
+    def people(self) -> tuple[str, ...]:
+        """The shared resources of which there is one, and which tasks hold whole."""
+        of_nodes = self.nodes.resources if self.nodes else ()
+        single = (name for name, most in self.capacity.items() if most == 1)
+        return tuple(
+            name
+            for name in single
+            if name not in of_nodes and np.isin(self.table.demand[name], (0, 1)).all()
+        )
+
     @property
     def additions(self) -> list[tuple[str, Any]]:
         """What the problem states that the first version of its formats could not."""

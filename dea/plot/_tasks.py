@@ -13,8 +13,8 @@ from dea._problem.dates import is_after
 from dea._problem.goal import ADDED_LATER, OF_TIME, named_terms
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import setups_in
+from dea._search.gap import gap_of, terms_in, unit_of_objective
 from dea._search.result import Result
-from dea._search.saving import unit_of_sum
 
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PRICE_COLORS = "#7b3294", "#00684a", "#8c510a", "#333333"
@@ -72,19 +72,27 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
 
 
+def rounded(value: float) -> str:
+    """To eight digits, but with all of a large whole part, such as a Unix time's."""
+    return f"{value:,.{min(max(8, len(f'{abs(value):.0f}')), 16)}g}"
+
+
 def title_of(result: Result) -> str:
+    late = tasks_of(result).late
     value = result.makespan if result.objective is None else result.objective
-    name, late = shortened(objective_name(result), 40), tasks_of(result).late
-    terms = {term: weight for term, weight in (result.terms or {"makespan": 1}).items() if weight}
-    title = f"{name}{' =' * (len(terms) > 1)} {value:,.8g}"
-    if unit := unit_of_sum(result.problem, terms):
+    assert value is not None
+    assert result.makespan is not None
+    name = shortened(objective_name(result), 40)
+    terms = terms_in(result)
+    title = f"{name}{' =' * (len(terms) > 1)} {rounded(value)}"
+    if unit := unit_of_objective(result.problem, terms):
         title += f" {shortened(unit, 12)}"
     if result.status == "optimal":
         title += ", optimal"
-    elif result.gap is not None:
-        title += f", {result.gap:.2%} above the lower bound"
+    elif (gap := gap_of(result)) and result.lower_bound:
+        title += f", {gap.in_words(rounded)} above the lower bound"
     if result.objective is not None:
-        title += f"; makespan {result.makespan:,.8g}"
+        title += f"; makespan {rounded(result.makespan)}"
     if np.isfinite(result.problem.due).any():
         title += f"; {late.sum():,} of {len(late):,} late"
     return title

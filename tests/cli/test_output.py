@@ -170,10 +170,10 @@ def test_plots_draw_the_true_figures_on_given_axes():
     assert {"clones replaced", "size changes", "lower bound"} <= {*labels}
 
 
-def test_a_bound_of_zero_gives_no_gap(cli, tmp_path):
+def test_a_bound_of_zero_gives_no_percent(cli, tmp_path):
     dea.write(dea.Problem([[5, 0]] * 40), tmp_path / "p.json")
     output = cli("solve", tmp_path / "p.json", "--preset", "paper", "--evaluations", 1)[1]
-    assert "gap          -" in output
+    assert "gap          5\n" in output
 
 
 def test_the_read_line_has_nodes_shifts_and_maximum_lags(cli, tmp_path):
