@@ -1,7 +1,6 @@
 """A result as plotly's traces. All bars of one sort are one outline, which draws quickly."""
 
 import html
-import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -11,17 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 from dea._base.arrays import Reals
 from dea._base.text import printable
 from dea._problem.clocks.date_texts import ends_in_utc, local_dates, shown_dates, shown_moments
-from dea._problem.kinds import ALL_MACHINES
 from dea._problem.prices import Series
 from dea._problem.problem import spec_of
 from dea._problem.schedule import pauses_in, setups_in
 from dea._problem.spec import Spec
 from dea._search.result import Result
 from dea.plot._levels import drawn_steps, levels_of
-from dea.plot._pauses import closed_rows, closures_of, joined, setup_pauses, task_pauses
+from dea.plot._pauses import closures_of, paused_bars
 from dea.plot._real_time import on_real_time, time_off
-from dea.plot._rows import BAR, job_rows, rows_of, task_rows
+from dea.plot._rows import BAR, SETUP_BAR, rows_of
 from dea.plot._tasks import BLUE, GREEN, RED, tasks_of
+from dea.plot._time_off import closed_rows
 
 Trace: TypeAlias = dict[str, Any]
 
@@ -47,6 +46,7 @@ def _pattern(shape: str, color: str, ground: str) -> dict[str, Any]:
 
 
 TIME_OFF: Trace = _pattern(".", "#d0d0d0", "#f0f0f0") | {"legendgroup": "time off"}
+EDGE = {"color": "#333", "width": 1}
 PAUSED = _pattern(".", "#aaa", "white")
 
 
@@ -78,15 +78,9 @@ class Chart:
         self.stated, self.result = result, on_real_time(result)
         self.tasks, self.spec = tasks_of(self.result), spec_of(self.result.problem)
         self.clock = self.spec.clock.elapsed
-        rows = None
-        if self.tasks.machine is None and self.tasks.node is None:
-            rows = job_rows(self.result) or task_rows(self.result, math.inf)
-        self.rows = rows or rows_of(self.result)
-        self.row_names = self.rows.names or {
-            row: f"Machine {row + 1}" for row in range(self.rows.count)
-        }
+        self.rows, self.span = rows_of(self.result, zooms=True), self.tasks.span
         self.is_large = len(self.tasks.start) > MOST_MARKERS
-        self.has_dates = bool(self.clock.start) and not np.isnat(self._dates([self.tasks.end])[0])
+        self.has_dates = bool(self.clock.start) and not np.isnat(self._dates([self.span.end])[0])
 
     def _dates(self, times: ArrayLike) -> NDArray[np.datetime64]:
         return local_dates(self.clock, self.clock.utc_at(times))
@@ -97,16 +91,18 @@ class Chart:
         return list(found.tolist())
 
     def bars(self) -> dict[str, list[Any]]:
-        """By task, the columns of a trace of bars."""
+        """The columns of a trace of bars."""
         tasks, width = self.tasks, self.tasks.finish - self.tasks.start
         if self.has_dates:
             width = (self._dates(tasks.finish) - self._dates(tasks.start)).astype(np.float64)
+        (task, row), texts = self.rows.bars, self._hover_texts()
+        names = [as_text(self.spec.names[one]) for one in task[self.rows.named_bars].tolist()]
         return {
-            "base": self.x(tasks.start),
-            "x": width.tolist(),
-            "y": self.rows.of_task.tolist(),
-            "text": [*map(as_text, self.spec.names)],
-            "hovertext": self._hover_texts(),
+            "base": self.x(tasks.start[task]),
+            "x": width[task].tolist(),
+            "y": row.tolist(),
+            "text": [""] * (len(task) - len(names)) + names,
+            "hovertext": [texts[one] for one in task.tolist()],
         }
 
     def _hover_texts(self) -> list[str]:
@@ -195,76 +191,60 @@ class Chart:
             return [trace | {"mode": "markers", "marker": marker, "hoverinfo": "skip"}][
                 : len(times)
             ]
-        width = np.median(self.tasks.finish - self.tasks.start) / 4 or self.tasks.end / 500
+        width = np.median(self.tasks.finish - self.tasks.start) / 4 or np.ptp(self.span) / 500
         across, down = np.transpose(corners) * [[width], [0.15]]
         x = np.add.outer(times, across).clip(0)
         return self._polygons(name, x, np.add.outer(y, down), {"fillcolor": color})
 
     def gantt(self) -> list[Trace]:
-        tasks, row, problem = self.tasks, self.rows.of_task, self.result.problem
-        edge, traces = {"color": "#333", "width": 1}, self._node_stripes() + self._time_off()
+        tasks, (task, row) = self.tasks, self.rows.bars
+        start, finish, own_row = tasks.start[task], tasks.finish[task], self.rows.of_task
+        traces = self._node_stripes() + self._time_off()
+
+        def over(name: str, chosen: NDArray[np.bool_], since: Reals, **style: Any) -> list[Trace]:
+            style.setdefault("line", EDGE)
+            return self.outlines(name, since[chosen], finish[chosen], row[chosen], BAR, **style)
+
         # A large plan has no edges, so neighbours differ in shade.
-        is_odd = (np.lexsort((tasks.start, row)).argsort() % 2 == 1) & self.is_large
+        is_odd = (np.lexsort((start, row)).argsort() % 2 == 1) & self.is_large
         for chosen, color in (~is_odd, "#9ecae1"), (is_odd, "#6fb0d5"):
-            sides = tasks.start[chosen], tasks.finish[chosen], row[chosen], BAR
             shade: Trace = {"fillcolor": color, "showlegend": chosen is not is_odd}
-            traces += self.outlines("task", *sides, line=edge, legendgroup="task", **shade)
+            traces += over("task", chosen, start, legendgroup="task", **shade)
         chosen = tasks.setup_start < tasks.start
-        sides = tasks.setup_start[chosen], tasks.start[chosen], row[chosen], 0.6 * BAR
-        traces += self.outlines("set-up", *sides, line=edge, **_pattern("x", "#555", "white"))
-        chosen = tasks.late
-        sides = np.maximum(tasks.start, problem.due)[chosen], tasks.finish[chosen], row[chosen], BAR
-        traces += self.outlines("late", *sides, line=edge, **_pattern("/", RED, "#f6d9c2"))
-        traces += self._pauses(edge)
-        chosen = tasks.finish == tasks.start
-        traces += self.marks("milestone", tasks.start[chosen], row[chosen])
-        chosen = spec_of(self.stated.problem).pinned < np.inf
-        sides = tasks.start[chosen], tasks.finish[chosen], row[chosen], BAR
-        traces += self.outlines(
-            "fixed or kept", *sides, line=edge, **_pattern("|", "#4a7fa0", CLEAR)
-        )
+        sides = tasks.setup_start[chosen], tasks.start[chosen], own_row[chosen], SETUP_BAR
+        traces += self.outlines("set-up", *sides, line=EDGE, **_pattern("x", "#555", "white"))
+        overdue = np.maximum(start, self.result.problem.due[task])
+        traces += over("late", tasks.late[task], overdue, **_pattern("/", RED, "#f6d9c2"))
+        pauses = (np.broadcast_arrays(*some) for some in paused_bars(self.result, self.rows))
+        traces += self.outlines("paused", *np.hstack([*pauses]), line=EDGE, **PAUSED)
+        traces += self.marks("milestone", start[finish == start], row[finish == start])
+        is_pinned = spec_of(self.stated.problem).pinned[task] < np.inf
+        traces += over("fixed or kept", is_pinned, start, **_pattern("|", "#4a7fa0", CLEAR))
         for name in DATES:
             dates = self.spec.dates[name]
-            chosen = (dates > 0) & (dates <= tasks.end)
-            traces += self.marks(name, dates[chosen], row[chosen] - BAR / 2)
+            chosen = (dates > self.span.begin) & (dates <= self.span.end)
+            traces += self.marks(name, dates[chosen], own_row[chosen] - BAR / 2)
         return traces
-
-    def _pauses(self, edge: Trace) -> list[Trace]:
-        pauses = task_pauses(self.result), setup_pauses(self.result)
-        of, left, right = joined(pauses)
-        height = np.repeat([BAR, 0.6 * BAR], [len(some.of) for some in pauses])
-        row = self.rows.of_task[of]
-        return self.outlines("paused", left, right, row, height, line=edge, **PAUSED)
 
     def _node_stripes(self) -> list[Trace]:
         """Every other node has a ground, which shows where its rows end."""
         bands = self.rows.bands[1::2] if self.rows.of_node else []
         first, last = (np.array([band[end] for band in bands]) for end in (0, -1))
-        left, right = np.zeros(len(bands)), np.full(len(bands), self.tasks.end)
+        left, right = (np.full(len(bands), time) for time in self.span)
         ground: Trace = {"fillcolor": "#eef1f6", "showlegend": False}
         return self.outlines("node", left, right, (first + last) / 2, last - first + 1, **ground)
 
     def _time_off(self) -> list[Trace]:
-        rows, end, everywhere = self.rows, self.tasks.end, range(self.rows.count)
-        traces = self.outlines("time off", *closed_rows(self.result, rows), **TIME_OFF)
-        closed = (
-            [(everywhere, *time_off(self.spec.clock, end))] if self.spec.clock.has_time_off else []
-        )
-        for name, kind_rows in (rows.of_kind | {ALL_MACHINES: everywhere}).items():
-            if name in self.spec.calendar and name not in self.spec.capacity:
-                times, values = self._steps(name)
-                closed.append(
-                    (kind_rows, times[:-1][values[:-1] == 0], times[1:][values[:-1] == 0])
-                )
-        for kind_rows, left, right in closed:
-            middle = kind_rows.start + (len(kind_rows) - 1) / 2
-            traces += self.outlines("time off", left, right, middle, len(kind_rows), **TIME_OFF)
+        traces = self.outlines("time off", *closed_rows(self.result, self.rows), **TIME_OFF)
+        if self.spec.clock.has_time_off:
+            count, (left, right) = self.rows.count, time_off(self.spec.clock, self.span)
+            traces += self.outlines("time off", left, right, (count - 1) / 2, count, **TIME_OFF)
         return traces
 
     def _steps(self, name: str) -> tuple[Reals, Reals]:
-        steps = self.spec.calendar[name]
-        until = min(self.tasks.end, MOST_STEPS / len(steps.times) * (steps.period or np.inf))
-        times, values = steps.between(0, until)
+        steps, (begin, end) = self.spec.calendar[name], self.span
+        until = min(end, begin + MOST_STEPS / len(steps.times) * (steps.period or np.inf))
+        times, values = steps.between(begin, until)
         return np.append(times, until), np.append(values, values[-1])
 
     def use(self, name: str, axis: str, *, spent: bool) -> list[Trace]:
@@ -283,7 +263,7 @@ class Chart:
             held = {"name": "held in a pause", "y": level.round(9).tolist(), "fill": "tonexty"}
             traces.append(shared | used | held | PAUSED)
         if limit is not None:
-            times, values = np.array([0, self.tasks.end]), np.full(2, limit)
+            times, values = np.array(self.span), np.full(2, limit)
             if not spent and name in self.spec.calendar:
                 times, values = self._steps(name)
             line = {"shape": "hv", "color": RED, "dash": "dash"}
@@ -292,7 +272,7 @@ class Chart:
         return traces
 
     def price(self, series: Series, axis: str, color: str) -> list[Trace]:
-        edges, high, low = drawn_steps(series.steps, self.tasks.end, MOST_PRICES)
+        edges, high, low = drawn_steps(series.steps, self.span, MOST_PRICES)
         shared = {"type": "scatter", "mode": "lines", "yaxis": axis, "showlegend": False}
         shared |= {"x": self.x(edges), "line": {"shape": "hv", "color": color, "width": 1.5}}
         shared |= {"hoverinfo": "x+y+name", "hoverlabel": {"namelength": -1}}

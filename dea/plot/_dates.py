@@ -15,8 +15,9 @@ MARKS = {"release": (">", GREEN, 1), "due": ("v", "0.15", -1), "deadline": ("X",
 def mark_late(ax: Axes, result: Result, rows: Rows, linewidth: float) -> None:
     """Hatch what runs after its due date."""
     tasks = tasks_of(result)
-    if (late := tasks.late).any():
-        since, row = np.maximum(tasks.start, result.problem.due)[late], rows.of_task[late] + 1
+    if tasks.late.any():
+        late, row = (column[tasks.late[rows.bars.task]] for column in rows.bars)
+        since, row = np.maximum(tasks.start, result.problem.due)[late], row + 1
         overdue = boxes(since, tasks.finish[late], row - BAR / 2, row + BAR / 2)
         overdue.set(facecolor=(RED, 0.25), edgecolor=RED, hatch="//", lw=linewidth, label="late")
         ax.add_collection(overdue)

@@ -7,15 +7,17 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from dea._base.arrays import Integers
+from dea._problem.problem import spec_of
 from dea._search.result import Result
 from dea.plot._calendar import shade_closures
 from dea.plot._common import PAUSED, PLAIN, axes_or_new, boxes, legend_beside, merged
 from dea.plot._dates import mark_dates, mark_late
-from dea.plot._pauses import longest_work, setup_pauses, task_pauses
+from dea.plot._pauses import longest_work, paused_bars
 from dea.plot._real_time import on_real_time
 from dea.plot._rows import (
     BAR,
     MOST_NAMED_ROWS,
+    SETUP_BAR,
     TOO_MANY_ROWS,
     Rows,
     few_enough_to_name,
@@ -28,15 +30,14 @@ from dea.plot._time_axis import time_axis
 FONT_SIZE = 7.5
 LETTER_WIDTH = 0.62 * FONT_SIZE
 FEWEST_LETTERS = 5
-SETUP_BAR = 0.6 * BAR
 MOST_EDGED_ROWS = 400  # in thinner ones, the edges would hide the bars
 
 
 def gantt(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw each task as a bar, shaded by its amount of the first shared resource.
+    """Draw each task as a bar, shaded by its amount of a resource that most tasks hold.
 
     A row is a machine. Without machines it is a task, or for many tasks a lane of several.
-    A node has as many rows as it runs tasks at once.
+    A node has as many rows as it runs tasks at once. Each person has a row too.
     A set-up is a thinner, cross-hatched bar before its task.
     Marks show each task's dates, and what runs after its due date is hatched.
     Under working hours the axis is real time, and the time off is shaded.
@@ -51,15 +52,16 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
 def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     tasks, problem, row = tasks_of(result), result.problem, rows.of_task
     edge = 0 if rows.count > MOST_EDGED_ROWS else 0.6 if len(row) <= 200 else 0.15
-    bars = boxes(tasks.start, tasks.finish, row + 1 - BAR / 2, row + 1 + BAR / 2)
+    task, middle = rows.bars.task, rows.bars.row + 1
+    bars = boxes(tasks.start[task], tasks.finish[task], middle - BAR / 2, middle + BAR / 2)
     bars.set(facecolor="#9ecae1", edgecolor="0.2", linewidth=edge)
     ax.add_collection(bars)
     # Without an edge, a pale bar would pass for idle time.
-    shaded = list(problem.capacity)[: bool(edge)]
+    shaded = _shading_resources(result)[: bool(edge)]
     for resource in shaded:
         # The light part of the scale keeps the names readable.
         bars.set(cmap=ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.58, 64))))
-        bars.set_array(tasks.amounts[resource])
+        bars.set_array(tasks.amounts[resource][task])
         scale = ax.figure.colorbar(bars, cax=ax.inset_axes((1.015, 0, 0.018, 1)))
         scale.set_label(shortened(resource, 30), **PLAIN)
     instant = tasks.finish == tasks.start
@@ -68,10 +70,10 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     _draw_setups(ax, tasks, row, edge)
     shade_closures(ax, result, rows)
     mark_late(ax, result, rows, 2 * edge)
-    _draw_pauses(ax, result, row, edge)
+    _draw_pauses(ax, result, rows, edge)
     if dates:
         mark_dates(ax, result, rows)
-    time_axis(ax, problem, tasks.end)
+    time_axis(ax, problem, tasks.span)
     ax.set(ylim=(rows.count + 0.6, 0.4), ylabel=rows.title)
     if rows.names:
         named = few_enough_to_name(rows)
@@ -80,11 +82,12 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     else:
         ax.yaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
     if rows.of_node and len(rows.bands) <= MOST_NAMED_ROWS:
-        ax.hlines([band.start + 0.5 for band in rows.bands[1:]], 0, tasks.end, "0.4", lw=0.8)
+        ax.hlines([band.start + 0.5 for band in rows.bands[1:]], *tasks.span, "0.4", lw=0.8)
     if rows.are_too_many:
         ax.set_title(TOO_MANY_ROWS, loc="right", fontsize=FONT_SIZE, y=0.95, backgroundcolor="w")
-    if not rows.are_tasks:
-        _name_bars(ax, result, rows)
+    if rows.first_below:
+        ax.axhline(rows.first_below + 0.5, color="0.4", lw=0.8)
+    _name_bars(ax, result, rows)
     if ax.get_legend_handles_labels()[0]:
         legend_beside(ax, 1.11 if shaded else 1.005)
 
@@ -97,11 +100,21 @@ def _draw_setups(ax: Axes, tasks: Tasks, row: Integers, linewidth: float) -> Non
         ax.add_collection(bars)
 
 
-def _draw_pauses(ax: Axes, result: Result, row: Integers, linewidth: float) -> None:
+def _shading_resources(result: Result) -> list[str]:
+    """A shade would say little of one that few tasks hold, and nothing new of a person."""
+    spec, amounts = spec_of(result.problem), tasks_of(result).amounts
+    return [
+        name
+        for name in spec.capacity
+        if name not in spec.people and 2 * np.count_nonzero(amounts[name]) > len(spec.names)
+    ]
+
+
+def _draw_pauses(ax: Axes, result: Result, rows: Rows, linewidth: float) -> None:
     label = "paused"
-    for (of, left, right), height in (task_pauses(result), BAR), (setup_pauses(result), SETUP_BAR):
-        if len(of):
-            bars = merged(boxes(left, right, row[of] + 1 - height / 2, row[of] + 1 + height / 2))
+    for left, right, row, height in paused_bars(result, rows):
+        if len(row):
+            bars = merged(boxes(left, right, row + 1 - height / 2, row + 1 + height / 2))
             bars.set(**PAUSED, linewidth=linewidth, label=label)
             ax.add_collection(bars)
             label = ""
@@ -119,7 +132,7 @@ def chart_height(rows: Rows) -> float:
 def _name_bars(ax: Axes, result: Result, rows: Rows) -> None:
     """Write each name along its bar's longer side, if enough of it fits."""
     width, height = np.array([ax.bbox.width, ax.bbox.height]) * 72 / ax.figure.dpi
-    tasks, names, scale = tasks_of(result), result.problem.names, width / ax.get_xlim()[1]
+    tasks, names, scale = tasks_of(result), result.problem.names, width / np.ptp(ax.get_xlim())
     left, right = longest_work(result)
     # A name that fits between no two pauses stands over them, on a ground of its own.
     is_short = (right - left) * scale < LETTER_WIDTH * np.array([len(name) + 1 for name in names])
@@ -127,11 +140,12 @@ def _name_bars(ax: Axes, result: Result, rows: Rows) -> None:
     left, right = np.where(covers, [tasks.start, tasks.finish], [left, right])
     across = (right - left) * scale
     up = BAR * height / (rows.count + 0.2)
-    for task in np.flatnonzero(np.minimum(across, up) > FONT_SIZE).tolist():
+    named = np.transpose(rows.bars)[rows.named_bars]
+    for task, row in named[np.minimum(across[named[:, 0]], up) > FONT_SIZE].tolist():
         upright = up > across[task] and across[task] < LETTER_WIDTH * (len(names[task]) + 1)
         letters = int((up if upright else across[task]) / LETTER_WIDTH - 0.5)
         if letters >= min(len(names[task]), FEWEST_LETTERS):
-            middle = (left[task] + right[task]) / 2, rows.of_task[task] + 1
+            middle = (left[task] + right[task]) / 2, row + 1
             style = {"ha": "center", "va": "center", "fontsize": FONT_SIZE, **PLAIN}
             style |= {"bbox": {"color": "white", "pad": 1}} if covers[task] else {}
             ax.text(*middle, shortened(names[task], letters), rotation=90 * upright, **style)

@@ -12,7 +12,9 @@ from dea._problem.prices import Series
 from dea._problem.problem import spec_of
 from dea._search.result import Result
 from dea.plot._pauses import NONE, joined, setup_pauses, task_pauses
-from dea.plot._tasks import PRICE_COLORS, shortened, tasks_of
+from dea.plot._rows import Rows
+from dea.plot._tasks import PRICE_COLORS, Span, shortened, tasks_of
+from dea.plot._time_off import limits_shown, step_count
 
 MOST_KINDS = MOST_SERIES = 8
 
@@ -39,14 +41,18 @@ class DrawnSteps(NamedTuple):
     low: Reals | None  # of a band
 
 
-def panels_of(result: Result) -> list[Panel]:
-    """Each series has its own, since its unit needs an axis."""
+def panels_of(result: Result, *charts: Rows) -> list[Panel]:
+    """None repeats what the charts' rows show. Each series has its own, for its unit's axis."""
     spec = spec_of(result.problem)
-    machines = [name for name in spec.calendar if name not in spec.capacity][-MOST_KINDS:]
+    shown = {name for rows in charts for name in limits_shown(result, rows)}
+    machines = [name for name in spec.calendar if name not in (*spec.capacity, *shown)]
+    shared = [name for name in spec.capacity if name not in shown]
     counted = [name for name in spec.unlimited if name in (result.terms or ())]
     priced = series_of(result)
     panels = []
-    for name in dict.fromkeys([*machines, *spec.capacity, *(one.resource for one in priced)]):
+    for name in dict.fromkeys(
+        [*machines[-MOST_KINDS:], *shared, *(one.resource for one in priced)]
+    ):
         by_series = [Panel(name, series=(one,)) for one in priced if one.resource == name]
         panels += by_series or [Panel(name)]
     return panels + [Panel(name, spent=True) for name in (*spec.budget, *counted)]
@@ -67,16 +73,11 @@ def price_style(result: Result, series: Series) -> tuple[list[str], str]:
     return lines, PRICE_COLORS[prices.names.index(series.name) % len(PRICE_COLORS)]
 
 
-def step_count(steps: Steps, end: float) -> float:
-    turns, rest = divmod(end, steps.period) if steps.period else (0, end)
-    return turns * len(steps.times) + int(np.searchsorted(steps.times, rest))
-
-
-def drawn_steps(steps: Steps, end: float, most: int) -> DrawnSteps:
-    if step_count(steps, end) <= most:
-        times, values = steps.between(0, end)
-        return DrawnSteps(np.append(times, end), np.append(values, values[-1]), None)
-    edges = np.linspace(0, end, most // 4 + 1)
+def drawn_steps(steps: Steps, span: Span, most: int) -> DrawnSteps:
+    if step_count(steps, span) <= most:
+        times, values = steps.between(*span)
+        return DrawnSteps(np.append(times, span.end), np.append(values, values[-1]), None)
+    edges = np.linspace(*span, most // 4 + 1)
     low = steps.lowest(edges[:-1], edges[1:])
     high = -replace(steps, values=-steps.values).lowest(edges[:-1], edges[1:])
     return DrawnSteps(edges, np.append(high, high[-1]), np.append(low, low[-1]))
@@ -96,7 +97,7 @@ def levels_of(result: Result, resource: str, *, spent: bool) -> Levels:
         setup_pauses(result, is_machine & (amounts > 0)),
     )
     of, left, right = joined(pauses)
-    times = np.unique(np.concatenate(([0], begin, tasks.finish, left, right)))
+    times = np.unique(np.concatenate(([tasks.span.begin], begin, tasks.finish, left, right)))
 
     def summed(since: Reals, until: Reals, held: Reals) -> Reals:
         at = times.searchsorted(np.append(since, until))

@@ -15,12 +15,14 @@ from dea.plot._tasks import title_of
 from dea.plot._usage import draw_use
 
 USE_HEIGHT, CONVERGENCE_HEIGHT = 1.2, 2.2
+SCREEN_HEIGHT = 6  # inches, past which the times at the foot are out of view
 
 
 def overview(result: Result, figure: Figure | None = None) -> Figure:
     """Fill a figure with the Gantt chart, each resource's use under it, and the convergence."""
     result = on_real_time(result)
-    charts, uses = _charts(result), panels_of(result)
+    charts = _charts(result)
+    uses = panels_of(result, *charts)
     if figure is None:
         from matplotlib import pyplot
 
@@ -41,6 +43,8 @@ def overview(result: Result, figure: Figure | None = None) -> Figure:
     for ax in timed[:-1]:
         ax.set_xlabel("")
         ax.tick_params(labelbottom=False)
+    if sum(heights[:-1]) > SCREEN_HEIGHT:
+        timed[0].tick_params(top=True, labeltop=True)
     timed[0].set_title(title_of(result), loc="left", **PLAIN)
     return figure
 

@@ -11,12 +11,13 @@ from plotly.offline import get_plotlyjs
 
 from dea._base.doubts import status_with, told
 from dea._base.text import printable
+from dea._search.gap import gap_of
 from dea._search.result import Result
 from dea._search.saving import saving_in_words, values_in_words
 from dea.plot._chart import MOST_NAMED_BARS, Chart, as_text
 from dea.plot._interactive import figure_of, row_label
 from dea.plot._rows import BAR, MOST_NAMED_ROWS
-from dea.plot._tasks import BLUE, RED, objective_name, title_of
+from dea.plot._tasks import BLUE, RED, objective_name, rounded, title_of
 
 
 def page_of(result: Result) -> str:
@@ -26,15 +27,19 @@ def page_of(result: Result) -> str:
         "figure": figure_of(chart, bars),
         "progress": _progress(result),
         "bars": {name: value for name, value in bars.items() if name != "hovertext"},
+        "taskOfBar": chart.rows.bars.task.tolist(),
         "names": result.problem.names,
         "bands": [
             {"first": band[0], "last": band[-1], "name": name, "label": row_label(name)}
             for band in chart.rows.bands
-            for name in [chart.row_names[band[0]]]
+            for name in [chart.rows.name_of(band[0])]
         ],
         "limits": {"bars": MOST_NAMED_BARS, "rows": MOST_NAMED_ROWS, "height": BAR},
     }
-    bound = "" if result.lower_bound is None else f"Lower bound {result.lower_bound:,.8g}. "
+    bound = ""
+    if result.lower_bound is not None and (gap := gap_of(result)):
+        leaves = f", which leaves {gap.in_words(rounded, with_origin=True)}" * bool(gap.amount)
+        bound = f"Lower bound {rounded(result.lower_bound)}{leaves}. "
     doubts = result.problem.doubts
     status = status_with(result.status, doubts)
     facts = f"Status: {status}. {bound}{len(result.problem.names):,} tasks."

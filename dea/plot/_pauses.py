@@ -10,13 +10,12 @@ from numpy.typing import ArrayLike
 from dea._base.arrays import Integers, Reals
 from dea._problem.clocks.week import DAY
 from dea._problem.dates import is_after
-from dea._problem.kinds import ALL_MACHINES
 from dea._problem.problem import spec_of
 from dea._problem.shifts.openings import ALWAYS_OPEN
 from dea._problem.spec import Spec
 from dea._search.result import Result
 from dea.plot._real_time import MOST_DAYS
-from dea.plot._rows import Rows
+from dea.plot._rows import BAR, SETUP_BAR, Rows
 from dea.plot._tasks import tasks_of
 
 MOST_STRETCHES = 20_000  # of one sort; past it, the shortest are left out
@@ -53,6 +52,16 @@ def setup_pauses(result: Result, wanted: ArrayLike = True) -> ShadedTimes:
     return _closed(spec, rota, tasks.setup_start, tasks.start)
 
 
+def paused_bars(result: Result, rows: Rows) -> list[tuple[Reals, Reals, Integers, float]]:
+    """For tasks and for set-ups: the pauses' begins, ends and rows, and their height."""
+    tasks, setups = task_pauses(result), setup_pauses(result)
+    place, row = rows.bars_of(tasks.of)
+    return [
+        (tasks.left[place], tasks.right[place], row, BAR),
+        (setups.left, setups.right, rows.of_task[setups.of], SETUP_BAR),
+    ]
+
+
 def longest_work(result: Result) -> tuple[Reals, Reals]:
     """Each task's longest stretch without a pause, where its name goes."""
     tasks, pauses = tasks_of(result), task_pauses(result)
@@ -67,22 +76,22 @@ def longest_work(result: Result) -> tuple[Reals, Reals]:
 
 def closures_of(result: Result, name: str) -> ShadedTimes:
     """Of a resource, a kind or the machines."""
-    spec, end = spec_of(result.problem), tasks_of(result).end
+    spec, (begin, end) = spec_of(result.problem), tasks_of(result).span
     rota = spec.shifts.of_limit.get(name, ALWAYS_OPEN) if spec.shifts else ALWAYS_OPEN
-    return _closed(spec, np.array([rota]), np.zeros(1), np.array([end]))
+    return _closed(spec, np.array([rota]), np.array([begin]), np.array([end]))
 
 
-def closed_rows(result: Result, rows: Rows) -> tuple[Reals, Reals, Reals, Integers]:
+def closed_by_shifts(result: Result, rows: Rows) -> tuple[Reals, Reals, Reals, Integers]:
     """Boxes: the begin, end, middle row and height of each."""
-    spec, end = spec_of(result.problem), tasks_of(result).end
+    spec, span = spec_of(result.problem), tasks_of(result).span
     runs = [(rota, len([*run])) for rota, run in groupby(_rotas_of(result, rows).tolist())]
     rotas, heights = np.array(runs).T
-    of, left, right = _closed(spec, rotas, np.zeros(len(runs)), np.full(len(runs), end))
+    of, left, right = _closed(spec, rotas, *(np.full(len(runs), time) for time in span))
     return left, right, (heights.cumsum() - (heights + 1) / 2)[of], heights[of]
 
 
 def _rotas_of(result: Result, rows: Rows) -> Integers:
-    """A machine or node has its own hours. Any other row has those that all its tasks share."""
+    """A machine, person or node has its own hours. Another row has those that its tasks share."""
     spec, tasks = spec_of(result.problem), tasks_of(result)
     if (shifts := spec.shifts) is None:
         return np.full(rows.count, ALWAYS_OPEN)
@@ -91,10 +100,8 @@ def _rotas_of(result: Result, rows: Rows) -> Integers:
     found = np.full(rows.count, ALWAYS_OPEN)
     found[row] = rota
     found[row[found[row] != rota]] = ALWAYS_OPEN
-    if rows.title == "Machine":
-        found[:] = shifts.of_limit[ALL_MACHINES]
-    for kind, kind_rows in rows.of_kind.items():
-        found[kind_rows] = shifts.of_limit[kind]
+    for name, band in rows.of_limit.items():
+        found[band] = shifts.of_limit.get(name, ALWAYS_OPEN)
     if rows.of_node and spec.nodes:
         rotas = {shifts.of_limit[n] for n in spec.nodes.resources if n in shifts.of_limit}
         found[: rows.of_node[-1].stop] = rotas.pop() if len(rotas) == 1 else ALWAYS_OPEN
@@ -114,7 +121,7 @@ def _closed(spec: Spec, rota: Integers, since: Reals, until: Reals) -> ShadedTim
         groups.append((chosen, np.append(first, ends), np.append(begins, last)))
     shortest = 0.0
     while (found := _within(groups, since, until, shortest)) is None:
-        shortest = 2 * shortest or SHORTEST * until.max()
+        shortest = 2 * shortest or SHORTEST * (until.max() - since.min())
     return found
 
 

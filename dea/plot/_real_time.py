@@ -15,7 +15,7 @@ from dea._problem.clocks.zones import SECOND
 from dea._problem.problem import spec_of, with_spec
 from dea._problem.schedule import Schedule, dated_columns
 from dea._search.result import Result
-from dea.plot._tasks import FARTHEST_DATE
+from dea.plot._tasks import FARTHEST_DATE, Span
 
 # Past these, single steps and nights could not be seen.
 MOST_REPEATED_STEPS, MOST_DAYS = 200_000, 40_000
@@ -65,9 +65,9 @@ def on_real_time(result: Result) -> Result:
     )
 
 
-def time_off(clock: Clock, end: float) -> tuple[Reals, Reals]:
+def time_off(clock: Clock, span: Span) -> tuple[Reals, Reals]:
     """The begins and ends, in real time, of the stretches that are wide enough to see."""
-    first, last = clock.elapsed.utc_at([0, end]) // (DAY * SECOND)
+    first, last = clock.elapsed.utc_at(span) // (DAY * SECOND)
     days = np.arange(first - 2, min(last, first + MOST_DAYS) + 2)
     edges = np.array(
         sorted({end for shifts in (clock.week or WHOLE_WEEK).shifts for _, end in shifts})
@@ -76,6 +76,6 @@ def time_off(clock: Clock, end: float) -> tuple[Reals, Reals]:
     worked: Integers = np.unique(clock.mapping.worked(utc))
     sides: tuple[Side, Side] = "left", "right"
     begins, ends = (clock.elapsed.times_at(clock.mapping.moment(worked, side)) for side in sides)
-    begins, ends = begins.clip(0, end), ends.clip(0, end)
-    seen = ends - begins > NARROWEST * end
+    begins, ends = begins.clip(*span), ends.clip(*span)
+    seen = ends - begins > NARROWEST * (span.end - span.begin)
     return begins[seen], ends[seen]

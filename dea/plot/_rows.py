@@ -1,13 +1,16 @@
 """Which row of a Gantt chart each task is drawn in, and what the rows are called."""
 
 import math
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from dea._base.arrays import Integers, offsets
 from dea._problem.dates import is_after
-from dea._problem.kinds import NO_MACHINE, Kinds
+from dea._problem.kinds import ALL_MACHINES, NO_MACHINE, Kinds
 from dea._problem.nodes import NO_NODE
 from dea._problem.problem import spec_of
 from dea._problem.seats import assign_machines
@@ -17,24 +20,59 @@ from dea.plot._tasks import Tasks, shortened, tasks_of
 MOST_NAMED_ROWS, MOST_LANES = 40, 64
 TOO_MANY_ROWS = "too many rows to read: --plot plan.html makes a page that zooms"
 BAR = 0.84  # of a row's height
+SETUP_BAR = 0.6 * BAR
+
+
+class Bars(NamedTuple):
+    task: Integers
+    row: Integers
+
+
+NO_BARS = Bars(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Rows count from 0 and are drawn from 1. Without names, they show their numbers."""
+    """Rows count from 0 and are drawn from 1. Without names, they show their numbers.
+
+    Each task has a bar in its own row, and one more in the row of each other person that it holds.
+    """
 
     of_task: Integers
     title: str = ""
     names: dict[int, str] = field(default_factory=dict)
-    of_kind: dict[str, range] = field(default_factory=dict)
+    of_limit: dict[str, range] = field(default_factory=dict)  # the machines, a kind or a person
     are_tasks: bool = False
     # A node has as many rows as it runs tasks at once, and only its first has a name.
     of_node: tuple[range, ...] = ()
+    further: Bars = NO_BARS
+    first_below: int = 0  # the line, under which people's rows repeat the tasks
+
+    @cached_property
+    def bars(self) -> Bars:
+        """The tasks' own come first."""
+        task = np.append(np.arange(len(self.of_task)), self.further.task)
+        return Bars(task, np.append(self.of_task, self.further.row))
+
+    def bars_of(self, tasks: Integers) -> tuple[Integers, Integers]:
+        """For all bars of these tasks, which may repeat: the place in `tasks`, and the row."""
+        order, counts = self.bars.task.argsort(kind="stable"), np.bincount(self.bars.task)
+        place = np.arange(len(tasks)).repeat(counts[tasks])
+        within = np.arange(len(place)) - offsets(counts[tasks])[place]
+        return place, self.bars.row[order[offsets(counts)[tasks[place]] + within]]
+
+    @cached_property
+    def count(self) -> int:
+        ends = (rows.stop for rows in (*self.of_limit.values(), *self.of_node[-1:]))
+        return max([int(self.of_task.max()) + 1, *ends])
 
     @property
-    def count(self) -> int:
-        ends = (rows.stop for rows in (*self.of_kind.values(), *self.of_node[-1:]))
-        return max([int(self.of_task.max()) + 1, *ends])
+    def named_bars(self) -> slice:
+        """The others have their names beside their rows."""
+        return slice(len(self.of_task) * self.are_tasks, None)
+
+    def name_of(self, row: int) -> str:
+        return self.names[row] if self.names else f"{self.title} {row + 1}"
 
     @property
     def bands(self) -> list[range]:
@@ -65,10 +103,60 @@ def row_name(name: str) -> str:
     return shortened(name, 28)
 
 
-def rows_of(result: Result) -> Rows:
-    """Nodes come first, unless there are set-ups, which only a machine's row can show."""
-    by_node = None if spec_of(result.problem).setups else node_rows(result)
-    return by_node or machine_rows(result)
+def rows_of(result: Result, *, zooms: bool = False) -> Rows:
+    """Nodes come first, unless there are set-ups, which only a machine's row can show.
+
+    People follow. Without nodes and machines, they take the place of too many rows.
+    """
+    tasks, spec = tasks_of(result), spec_of(result.problem)
+    rows = None if spec.setups else node_rows(result)
+    is_unplaced = tasks.machine is None and tasks.node is None
+    if is_unplaced and zooms:
+        rows = job_rows(result) or task_rows(result, math.inf)
+    rows = rows or machine_rows(result)
+    if not (people := sorted(spec.people, key=_in_natural_order)):
+        return rows
+    rows = _with_people(rows, tasks, people)
+    return _rows_by_person(tasks, people) if is_unplaced and rows.are_too_many else rows
+
+
+def _in_natural_order(name: str) -> list[tuple[int, str]]:
+    """Fitter 2 comes before fitter 10."""
+    parts = re.split(r"(\d+)", name.casefold())
+    return [(len(part) * (index % 2), part) for index, part in enumerate(parts)]
+
+
+def _people_bars(tasks: Tasks, people: list[str], first: int) -> tuple[Bars, dict[str, range]]:
+    held = [np.flatnonzero(tasks.amounts[name]) for name in people]
+    row = first + np.arange(len(people)).repeat([*map(len, held)])
+    bands = {name: range(at, at + 1) for at, name in enumerate(people, first)}
+    return Bars(np.concatenate(held), row), bands
+
+
+def _with_people(rows: Rows, tasks: Tasks, people: list[str]) -> Rows:
+    further, bands = _people_bars(tasks, people, rows.count)
+    names = {band.start: rows.name_of(band.start) for band in rows.bands}
+    names |= {band.start: name for name, band in bands.items()}
+    title = rows.title if rows.title == "Lane" else ""
+    return replace(
+        rows,
+        title=title,
+        names=names,
+        of_limit=rows.of_limit | bands,
+        further=further,
+        first_below=rows.count,
+    )
+
+
+def _rows_by_person(tasks: Tasks, people: list[str]) -> Rows:
+    """Under them are lanes for the tasks that need none."""
+    (task, row), bands = _people_bars(tasks, people, 0)
+    of_task, (held, own) = np.full(len(tasks.start), -1), np.unique(task, return_index=True)
+    of_task[held], loose = row[own], ~np.isin(np.arange(len(of_task)), held)
+    of_task[loose] = len(people) + assign_machines(tasks.start[loose], tasks.finish[loose])
+    names = dict(enumerate(people + ["other tasks"] * len(np.unique(of_task[loose]))))
+    further = Bars(np.delete(task, own), np.delete(row, own))
+    return Rows(of_task, names=names, of_limit=bands, further=further)
 
 
 def machine_rows(result: Result) -> Rows:
@@ -76,7 +164,9 @@ def machine_rows(result: Result) -> Rows:
     if tasks.machine is None:
         return task_rows(result) or Rows(assign_machines(tasks.start, tasks.finish), "Lane")
     if kinds is None:
-        return Rows(tasks.machine, "Machine")
+        return Rows(
+            tasks.machine, "Machine", of_limit={ALL_MACHINES: range(tasks.machine.max() + 1)}
+        )
     return _rows_by_kind(tasks, tasks.machine, kinds)
 
 
@@ -140,5 +230,5 @@ def _rows_by_kind(tasks: Tasks, machine: Integers, kinds: Kinds) -> Rows:
     return Rows(
         row,
         names={row: name or "no machine" for row, name in enumerate(names)},
-        of_kind=dict(zip(kinds.counts, map(range, edges, edges[1:]), strict=True)),
+        of_limit=dict(zip(kinds.counts, map(range, edges, edges[1:]), strict=True)),
     )

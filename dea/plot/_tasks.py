@@ -20,6 +20,14 @@ BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PRICE_COLORS = "#7b3294", "#00684a", "#8c510a", "#333333"
 # Time is drawn this far past the makespan, if there are dates to show.
 FARTHEST_DATE = 1.25
+MARGIN = 0.005  # of the time axis
+
+
+class Span(NamedTuple):
+    """Of the time axis."""
+
+    begin: float
+    end: float
 
 
 class Tasks(NamedTuple):
@@ -29,7 +37,7 @@ class Tasks(NamedTuple):
     rows: Integers  # of the table of modes
     amounts: dict[str, Reals]
     late: NDArray[np.bool_]
-    end: float  # of the time axis
+    span: Span
     setup_start: Reals
     node: Integers | None
 
@@ -43,13 +51,19 @@ def tasks_of(result: Result) -> Tasks:
         raise ValueError("there is no schedule to draw: the problem has no tasks")
     rows = spec.table.first[:-1] + schedule.mode
     amounts = {name: column[rows] for name, column in spec.table.demand.items()}
-    makespan, due = schedule.finish.max(), result.problem.due
-    dates = np.append(due, result.problem.deadline)
-    end = float(dates[dates <= FARTHEST_DATE * makespan].max(initial=makespan)) * 1.005 or 1
-    late = is_after(schedule.finish, due)
-    begin = setups_in(spec, schedule)[1] if spec.setups else schedule.start
+    late = is_after(schedule.finish, result.problem.due)
+    setup_start = setups_in(spec, schedule)[1] if spec.setups else schedule.start
+    span = _span(result.problem, float(setup_start.min()), float(schedule.finish.max()))
     placed = schedule.start, schedule.finish, schedule.machine
-    return Tasks(*placed, rows, amounts, late, end, begin, schedule.node)
+    return Tasks(*placed, rows, amounts, late, span, setup_start, schedule.node)
+
+
+def _span(problem: Problem, first: float, last: float) -> Span:
+    """From time 0, unless most of the axis would then be empty."""
+    begin = first - MARGIN * (last - first) if first > last - first > 0 else 0.0
+    dates = np.append(problem.due, problem.deadline) - begin
+    length = float(dates[dates <= FARTHEST_DATE * (last - begin)].max(initial=last - begin))
+    return Span(begin, begin + length * (1 + MARGIN) or 1)
 
 
 def objective_name(result: Result) -> str:

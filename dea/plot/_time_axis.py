@@ -16,6 +16,7 @@ from dea._problem.clocks.zones import SECOND
 from dea._problem.problem import Problem, spec_of
 from dea.plot._common import boxes
 from dea.plot._real_time import time_off
+from dea.plot._tasks import Span
 
 MOST_DATES = 8
 FEWEST_SECONDS = 5
@@ -23,26 +24,26 @@ FEWEST_SECONDS = 5
 YEARS = np.datetime64("1000"), np.datetime64("8000")
 
 
-def time_axis(ax: Axes, problem: Problem, end: float) -> None:
+def time_axis(ax: Axes, problem: Problem, span: Span) -> None:
     working = spec_of(problem).clock
     clock = working.elapsed
-    ax.set_xlim(0, end)
-    if working.has_time_off and len((off := time_off(working, end))[0]):
+    ax.set_xlim(*span)
+    if working.has_time_off and len((off := time_off(working, span))[0]):
         shade = boxes(*off, 0, 1)
         shade.set(facecolor="0.5", alpha=0.22, linewidth=0, zorder=1.5, label="time off")
         shade.set_transform(ax.get_xaxis_transform())
         ax.add_collection(shade, autolim=False)
-    if clock.start and _span(clock, 0, end):
+    if clock.start and _end_dates(clock, *span):
         ax.xaxis.set_major_locator(_RoundDates(clock))
         ax.xaxis.set_major_formatter(_Dates(clock))
         ax.set_xlabel(f"Date {clock.zone or clock.start.strftime('%z')}".rstrip())
         return
-    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.xaxis.set_major_formatter("{x:,.13g}")
     since = f" from {shown_dates(clock, [0])[0]}" if clock.start else ""
     ax.set_xlabel("Time" + (f" ({clock.unit})" if clock.unit else "") + since)
 
 
-def _span(clock: Clock, low: float, high: float) -> list[datetime]:
+def _end_dates(clock: Clock, low: float, high: float) -> list[datetime]:
     """The two ends, if dates can mark what lies between them."""
     first, last = ends = local_dates(clock, clock.utc_at([low, high]))
     long_enough = last - first >= np.timedelta64(FEWEST_SECONDS, "s")
@@ -56,7 +57,7 @@ class _RoundDates(Locator):
     def __call__(self) -> Sequence[float]:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
-        if not (ends := _span(self.clock, low, high)):
+        if not (ends := _end_dates(self.clock, low, high)):
             return [low, high]
         days = AutoDateLocator(tz="UTC").tick_values(*ends)  # type: ignore[no-untyped-call]
         days -= date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]

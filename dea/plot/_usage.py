@@ -50,14 +50,14 @@ def draw_use(ax: Axes, result: Result, panel: Panel) -> None:
         shade.set(**CLOSED, transform=ax.get_xaxis_transform(), label="closed")
         ax.add_collection(shade, autolim=False)
     if not spent and (steps := spec_of(result.problem).calendar.get(resource)):
-        limit = draw_steps(ax, steps, tasks.end)
+        limit = draw_steps(ax, steps, tasks.span)
     elif limit is not None:
         label = f"{'budget' if spent else 'capacity'} {limit:,.10g}"
         ax.axhline(limit, color=RED, linestyle="--", linewidth=1.2, label=label)
     ax.set_ylim(0, 1.12 * (limit or level.max()) or 1)
     ax.locator_params(axis="y", integer=are_whole)
     ax.set_ylabel(shortened(resource, 16), **PLAIN)
-    time_axis(ax, result.problem, tasks.end)
+    time_axis(ax, result.problem, tasks.span)
     for index, one in enumerate(series):
         _draw_price(ax, result, one, index * PRICE_AXIS_WIDTH)
     legend_beside(ax, inches=len(series) * PRICE_AXIS_WIDTH)
@@ -65,8 +65,8 @@ def draw_use(ax: Axes, result: Result, panel: Panel) -> None:
 
 def _draw_price(under: Axes, result: Result, series: Series, inches: float) -> None:
     ax, (lines, color) = under.twinx(), price_style(result, series)
-    draw_steps(ax, series.steps, tasks_of(result).end, color, "price")
-    ax.update_datalim([(0, 0)])
+    draw_steps(ax, series.steps, tasks_of(result).span, color, "price")
+    ax.update_datalim([(0, 0)], updatex=False)
     if ax.dataLim.y0 < 0:
         ax.axhline(0, color=color, linestyle=":", linewidth=0.7)
     low, high = ax.dataLim.intervaly

@@ -124,7 +124,7 @@ def test_a_dense_calendar_is_drawn_as_its_range(ax, rows, every):
 def test_the_title_names_the_objective(shop, fields, title):
     figure = plot.overview(replace(shop, **fields), Figure())
     assert figure.axes[0].get_title("left") == f"{title}; 2 of 5 late"
-    panels = ["cpu", "watts", *["$cost$"] * ("$cost$" in title)]
+    panels = ["watts", *["$cost$"] * ("$cost$" in title)]
     assert [axes.get_ylabel() for axes in figure.axes[2:-1]] == panels
     figure.savefig(io.BytesIO(), format="svg")
     texts = figure.findobj(lambda artist: hasattr(artist, "get_text") and "$" in artist.get_text())

@@ -142,8 +142,9 @@ def test_a_large_plan_names_what_is_in_view(opened):
     page.fill("#search", "t1234")
     page.press("#search", "Enter")
     page.wait_for_selector(".ytick text:text-is('t1234')")
-    shown = page.evaluate("chart.data.find((own) => own.type === 'bar').text")
-    assert hovered(page, shown.index("t1234")).startswith("t1234mode")
+    shown = page.evaluate("chart.data.find((own) => own.type === 'bar').hovertext")
+    bar = [text.startswith("<b>t1234<") for text in shown].index(True)
+    assert hovered(page, bar).startswith("t1234mode")
 
 
 def test_a_node_is_found_by_its_name(opened):

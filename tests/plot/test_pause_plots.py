@@ -40,9 +40,9 @@ def boxes(ax, **look):
 
 def test_tasks_and_setups_are_dotted_where_they_pause(shop):
     ax = plot.gantt(shop, Figure().subplots())
-    assert boxes(ax, hatch="....") == [(4, 24, 1), (32, 48, 1)]
+    assert boxes(ax, hatch="....") == [(4, 24, 1), (4, 24, 2), (32, 48, 1)]
     assert boxes(ax, label="set-up") == [(30, 49, 1)]
-    assert boxes(ax, label="closed") == [(8, 24, 1), (32, 48, 1)]
+    assert sorted(boxes(ax, label="closed")) == [(4, 24, 2), (8, 24, 1), (28, 48, 2), (32, 48, 1)]
 
 
 @pytest.mark.parametrize(("name", "middle"), [("cut", 25.5), ("cut the long bars", 14.5)])
@@ -54,7 +54,7 @@ def test_a_name_stands_on_the_work_if_it_fits(name, middle):
 def test_a_task_s_row_is_closed_with_its_people():
     problem = dea.Problem(**TASKS, shifts={"ann": SHIFTS["ann"]}, **CLOCK)
     ax = plot.gantt(placed(problem, [0, 40]), Figure().subplots())
-    assert boxes(ax, label="closed") == [(4, 24, 1), (28, pytest.approx(41.205), 1)]
+    assert boxes(ax, label="closed")[:2] == [(4, 24, 1), (28, pytest.approx(41.205), 1)]
 
 
 @pytest.mark.parametrize(("name", "work", "held"), [("ann", 5, 25), ("saw", 9, 45)])
@@ -72,8 +72,8 @@ def test_the_page_s_figure(shop):
     [paused] = (trace for trace in traces if trace.name == "paused")
     assert [moment[8:13] for moment in paused.x[:2]] == ["01T12", "02T08"]
     closed = [(trace.yaxis, trace.showlegend) for trace in traces if trace.name == "time off"]
-    assert closed == [(None, True), ("y2", False)]
-    cut, trim = traces[-1].hovertext
+    assert closed == [(None, True)]
+    cut, trim, _ = traces[-1].hovertext
     assert "finish: 2027-03-02 11:00<br>work: 5 h<br>paused: 20 h" in cut
     assert trim.endswith("set-up: 3 h")
 
