@@ -19,7 +19,7 @@ from dea.plot._levels import drawn_steps, levels_of
 from dea.plot._pauses import closures_of, paused_bars
 from dea.plot._real_time import on_real_time, time_off
 from dea.plot._rows import BAR, SETUP_BAR, rows_of
-from dea.plot._tasks import BLUE, GREEN, RED, tasks_of
+from dea.plot._tasks import BLUE, GREEN, RED, critical_tasks, tasks_of
 from dea.plot._time_off import closed_rows
 
 Trace: TypeAlias = dict[str, Any]
@@ -47,6 +47,7 @@ def _pattern(shape: str, color: str, ground: str) -> dict[str, Any]:
 
 TIME_OFF: Trace = _pattern(".", "#d0d0d0", "#f0f0f0") | {"legendgroup": "time off"}
 EDGE = {"color": "#333", "width": 1}
+TASK_EDGE = {"color": "#4a86ad", "width": 1}  # lighter than the critical chain's
 PAUSED = _pattern(".", "#aaa", "white")
 
 
@@ -159,13 +160,16 @@ class Chart:
         right: Reals,
         middle: ArrayLike,
         height: ArrayLike,
+        keeps_edge: bool = False,
         **style: Any,
     ) -> list[Trace]:
         low, high = (np.add(middle, np.multiply(height, side / 2)) + 0 * left for side in (-1, 1))
         x, y = np.transpose([left, right, right, left]), np.transpose([low, low, high, high])
-        return self._polygons(name, x, y, style)
+        return self._polygons(name, x, y, style, keeps_edge)
 
-    def _polygons(self, name: str, x: Reals, y: Reals, style: dict[str, Any]) -> list[Trace]:
+    def _polygons(
+        self, name: str, x: Reals, y: Reals, style: Trace, keeps_edge: bool = False
+    ) -> list[Trace]:
         """Each row of `x` and `y` has one polygon's corners."""
         if not len(x):
             return []
@@ -173,7 +177,7 @@ class Chart:
         x, y = (points[order][:, [*range(corners), 0]] for points in (x, y.round(2)))
         trace: Trace = {"type": "scatter", "name": name, "mode": "lines", "fill": "toself"}
         trace |= {"hoverinfo": "skip", "line": {"width": 0, "simplify": False}}
-        if self.is_large or len(x) > MOST_MARKERS:
+        if (self.is_large and not keeps_edge) or len(x) > MOST_MARKERS:
             # Each gap would make an element. A way there and back again encloses nothing.
             x, y = (np.append(points, points[::-1, 0]) for points in (x, y))
             return [style | trace | {"x": self.x(x), "y": y.tolist()}]
@@ -209,7 +213,7 @@ class Chart:
         is_odd = (np.lexsort((start, row)).argsort() % 2 == 1) & self.is_large
         for chosen, color in (~is_odd, "#9ecae1"), (is_odd, "#6fb0d5"):
             shade: Trace = {"fillcolor": color, "showlegend": chosen is not is_odd}
-            traces += over("task", chosen, start, legendgroup="task", **shade)
+            traces += over("task", chosen, start, line=TASK_EDGE, legendgroup="task", **shade)
         chosen = tasks.setup_start < tasks.start
         sides = tasks.setup_start[chosen], tasks.start[chosen], own_row[chosen], SETUP_BAR
         traces += self.outlines("set-up", *sides, line=EDGE, **_pattern("x", "#555", "white"))
@@ -220,11 +224,23 @@ class Chart:
         traces += self.marks("milestone", start[finish == start], row[finish == start])
         is_pinned = spec_of(self.stated.problem).pinned[task] < np.inf
         traces += over("fixed or kept", is_pinned, start, **_pattern("|", "#4a7fa0", CLEAR))
+        traces += self._critical()
         for name in DATES:
             dates = self.spec.dates[name]
             chosen = (dates > self.span.begin) & (dates <= self.span.end)
             traces += self.marks(name, dates[chosen], own_row[chosen] - BAR / 2)
         return traces
+
+    def _critical(self) -> list[Trace]:
+        """A heavy edge, or hatches where there are too many for edges."""
+        task, row = (
+            column[critical_tasks(self.result)[self.rows.bars.task]] for column in self.rows.bars
+        )
+        style: Trace = {"fillcolor": CLEAR, "line": {"color": "#000", "width": 2.5}}
+        if len(task) > MOST_MARKERS:
+            style = _pattern("\\", "#000", CLEAR)
+        sides = self.tasks.start[task], self.tasks.finish[task], row, BAR
+        return self.outlines("critical chain", *sides, keeps_edge=True, **style)
 
     def _node_stripes(self) -> list[Trace]:
         """Every other node has a ground, which shows where its rows end."""

@@ -24,7 +24,7 @@ from dea.plot._rows import (
     row_name,
     rows_of,
 )
-from dea.plot._tasks import Tasks, shortened, tasks_of
+from dea.plot._tasks import Tasks, critical_tasks, shortened, tasks_of
 from dea.plot._time_axis import time_axis
 
 FONT_SIZE = 7.5
@@ -40,6 +40,7 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
     A node has as many rows as it runs tasks at once. Each person has a row too.
     A set-up is a thinner, cross-hatched bar before its task.
     Marks show each task's dates, and what runs after its due date is hatched.
+    The critical chain of a result from `explain` has a heavy outline.
     Under working hours the axis is real time, and the time off is shaded.
     Under shifts, so is a row while it is closed, and a bar is dotted where it pauses.
     """
@@ -71,6 +72,7 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     shade_closures(ax, result, rows)
     mark_late(ax, result, rows, 2 * edge)
     _draw_pauses(ax, result, rows, edge)
+    _outline_critical(ax, result, rows)
     if dates:
         mark_dates(ax, result, rows)
     time_axis(ax, problem, tasks.span)
@@ -97,6 +99,16 @@ def _draw_setups(ax: Axes, tasks: Tasks, row: Integers, linewidth: float) -> Non
         low, high = row[has_setup] + 1 - SETUP_BAR / 2, row[has_setup] + 1 + SETUP_BAR / 2
         bars = boxes(tasks.setup_start[has_setup], tasks.start[has_setup], low, high)
         bars.set(facecolor="white", edgecolor="0.3", hatch="xxxx", lw=linewidth, label="set-up")
+        ax.add_collection(bars)
+
+
+def _outline_critical(ax: Axes, result: Result, rows: Rows) -> None:
+    tasks, is_critical = tasks_of(result), critical_tasks(result)[rows.bars.task]
+    if is_critical.any():
+        task, row = (column[is_critical] for column in rows.bars)
+        bars = boxes(tasks.start[task], tasks.finish[task], row + 1 - BAR / 2, row + 1 + BAR / 2)
+        width = 2 if len(is_critical) <= 200 else 1.1
+        bars.set(facecolor="none", edgecolor="black", lw=width, zorder=2, label="critical chain")
         ax.add_collection(bars)
 
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from dea._problem.problem import spec_of
 from dea._search.result import Result
-from dea.plot._chart import CLEAR, EDGE, MOST_NAMED_BARS, Chart, Trace, as_text
+from dea.plot._chart import CLEAR, EDGE, MOST_NAMED_BARS, TASK_EDGE, Chart, Trace, as_text
 from dea.plot._levels import panels_of, price_style
 from dea.plot._rows import BAR, few_enough_to_name, row_name
 from dea.plot._tasks import shortened, title_of
@@ -56,6 +56,7 @@ def figure_of(chart: Chart, bars: dict[str, list[Any]]) -> dict[str, Any]:
             "side": "top",
             "ticks": "outside",
             "exponentformat": "none",
+            "separatethousands": True,
             "title": {"text": as_text(_time_title(chart)), "font": {"size": 12}, "standoff": 4},
         },
         "yaxis": {
@@ -123,7 +124,7 @@ def _for_hovering(chart: Chart, bars: dict[str, list[Any]]) -> list[Trace]:
         "x": chart.x(((tasks.start + tasks.finish) / 2)[chart.rows.bars.task]),
         "hovertext": bars["hovertext"],
     }
-    marker = {"color": CLEAR, "line": {"color": "#333", "width": int(chart.is_large)}}
+    marker = {"color": CLEAR, "line": {"color": TASK_EDGE["color"], "width": int(chart.is_large)}}
     named = {"type": "bar", "orientation": "h", "width": BAR, "marker": marker}
     named |= {"textposition": "inside", "textangle": 0}
     named |= {"zorder": 1}  # or the names would lie under the outlines

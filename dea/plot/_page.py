@@ -1,9 +1,10 @@
-"""One HTML file with the figure, a search box and the search's progress."""
+"""One HTML file with the figure, a search box, the plan's reasons and the search's progress."""
 
 import html
 import json
 import math
 import re
+from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 
@@ -16,18 +17,23 @@ from dea._search.result import Result
 from dea._search.saving import saving_in_words, values_in_words
 from dea.plot._chart import MOST_NAMED_BARS, Chart, as_text
 from dea.plot._interactive import figure_of, row_label
+from dea.plot._reasons import for_clicks, resource_table
 from dea.plot._rows import BAR, MOST_NAMED_ROWS
 from dea.plot._tasks import BLUE, RED, objective_name, rounded, title_of
 
 
 def page_of(result: Result) -> str:
-    chart = Chart(result)
+    explained = result if result.explanation else result.explain(time_limit=0)
+    assert explained.explanation is not None
+    chart = Chart(explained)
     bars = chart.bars()
     plan = {
         "figure": figure_of(chart, bars),
         "progress": _progress(result),
         "bars": {name: value for name, value in bars.items() if name != "hovertext"},
         "taskOfBar": chart.rows.bars.task.tolist(),
+        "span": chart.x(chart.span),
+        "reasons": for_clicks(result, explained.explanation),
         "names": result.problem.names,
         "bands": [
             {"first": band[0], "last": band[-1], "name": name, "label": row_label(name)}
@@ -38,7 +44,7 @@ def page_of(result: Result) -> str:
     }
     bound = ""
     if result.lower_bound is not None and (gap := gap_of(result)):
-        leaves = f", which leaves {gap.in_words(rounded, with_origin=True)}" * bool(gap.amount)
+        leaves = f", which leaves {gap.in_words(rounded, with_origin=True)}" * bool(gap.origin)
         bound = f"Lower bound {rounded(result.lower_bound)}{leaves}. "
     doubts = result.problem.doubts
     status = status_with(result.status, doubts)
@@ -49,17 +55,23 @@ def page_of(result: Result) -> str:
         facts += f" {saving_in_words(result.problem, result.values, saved)}"
     folder = files("dea.plot")
     parts = {
-        "sought": "task, job or node" if chart.rows.of_node else "task or job",
         "title": html.escape(printable(title_of(result))),
         "facts": html.escape(printable(facts)),
-        "doubts": "".join(f"<li>{html.escape(printable(told(doubt)))}</li>" for doubt in doubts),
+        "doubts": _items(map(told, doubts)),
+        "sentences": _items(result.explanation.sentences if result.explanation else ()),
+        "resources": resource_table(result),
         "plotly": get_plotlyjs(),
         # Without a "<", no name can end the script.
         "plan": json.dumps(plan, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),
         "script": (folder / "page.js").read_text("utf-8"),
+        "clicks": (folder / "clicks.js").read_text("utf-8"),
     }
     template = (folder / "page.html").read_text("utf-8")
     return re.sub(r"\{\{(\w+)}}", lambda found: parts[found[1]], template)
+
+
+def _items(texts: Iterable[str]) -> str:
+    return "".join(f"<li>{html.escape(printable(text))}</li>" for text in texts)
 
 
 def _progress(result: Result) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from dea._problem.nodes import NO_NODE
 from dea._problem.problem import spec_of
 from dea._problem.seats import assign_machines
 from dea._search.result import Result
+from dea.plot._jobs import named_jobs
 from dea.plot._tasks import Tasks, shortened, tasks_of
 
 MOST_NAMED_ROWS, MOST_LANES = 40, 64
@@ -205,7 +206,9 @@ def task_rows(result: Result, most: float = MOST_NAMED_ROWS) -> Rows | None:
 
 def job_rows(result: Result) -> Rows | None:
     """A row for each job, if all tasks are named as its steps are, and those do not overlap."""
-    tasks, jobs = tasks_of(result), [name.rpartition("/")[0] for name in result.problem.names]
+    tasks, jobs = tasks_of(result), named_jobs(spec_of(result.problem).names)
+    if jobs is None:
+        return None
     order = np.lexsort((tasks.finish, tasks.start))
     names = dict(enumerate(dict.fromkeys(jobs[task] for task in order.tolist())))
     row_of = {job: row for row, job in names.items()}
@@ -214,7 +217,7 @@ def job_rows(result: Result) -> Rows | None:
     overlaps = is_after(tasks.finish[order[:-1]], tasks.start[order[1:]]) & (
         np.diff(row[order]) == 0
     )
-    return None if "" in row_of or overlaps.any() else Rows(row, "Job", names)
+    return None if overlaps.any() else Rows(row, "Job", names)
 
 
 def _rows_by_kind(tasks: Tasks, machine: Integers, kinds: Kinds) -> Rows:

@@ -66,6 +66,13 @@ def _span(problem: Problem, first: float, last: float) -> Span:
     return Span(begin, begin + length * (1 + MARGIN) or 1)
 
 
+def critical_tasks(result: Result) -> NDArray[np.bool_]:
+    """None is, unless the result was explained."""
+    chains = result.explanation.critical if result.explanation else ()
+    critical = {name for chain in chains for name in chain}
+    return np.array([name in critical for name in result.problem.names])
+
+
 def objective_name(result: Result) -> str:
     if not result.terms:
         return "Makespan" if result.objective is None else "Objective"
@@ -104,7 +111,7 @@ def title_of(result: Result) -> str:
     if result.status == "optimal":
         title += ", optimal"
     elif (gap := gap_of(result)) and result.lower_bound:
-        title += f", {gap.in_words(rounded)} above the lower bound"
+        title += f" is {gap.in_words(rounded)} above the lower bound"
     if result.objective is not None:
         title += f"; makespan {rounded(result.makespan)}"
     if np.isfinite(result.problem.due).any():

@@ -62,7 +62,7 @@ def test_the_title_says_it_too():
     pytest.importorskip("dea.plot")
     from dea.plot._tasks import title_of
 
-    title = "Makespan 1,800,000,100 s, 20 s (25.00%) above the lower bound"
+    title = "Makespan 1,800,000,100 s is 20 s (25.00%) above the lower bound"
     assert title_of(late_by_release()) == title
 
 

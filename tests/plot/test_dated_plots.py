@@ -113,7 +113,7 @@ def test_a_dense_calendar_is_drawn_as_its_range(ax, rows, every):
         ({"objective": 2.5}, "Objective 2.5; makespan 13"),
         (
             {"objective": 13, "terms": {"tardiness": 1}, "lower_bound": 10},
-            "Tardiness 13, 3 (30.00%) above the lower bound; makespan 13",
+            "Tardiness 13 is 3 (30.00%) above the lower bound; makespan 13",
         ),
         (
             {"objective": 3.5, "terms": {"late": 1, "$cost$": 0.1}, "status": "optimal"},
