@@ -1,4 +1,4 @@
-"""How long the HTML page takes to open and to zoom. Needs Playwright, and Chromium on the PATH."""
+"""How long the HTML page takes to open, zoom and mark. Needs Playwright and Chromium."""
 
 import shutil
 import tempfile
@@ -19,10 +19,18 @@ ZOOM = """async (part) => {
     await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)));
     return performance.now() - began;
 }"""
+CLICK = """async () => {
+    const began = performance.now();
+    select(tasks.length - 1);
+    await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+    return performance.now() - began;
+}"""
 
 
 def main() -> None:
-    print("| Tasks | MB | Seconds to open | ms for a zoom |\n" + "| --- " * 4 + "|")
+    print(
+        "| Tasks | MB | Seconds to open | ms for a zoom | ms for a click |\n" + "| --- " * 5 + "|"
+    )
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for jobs in (50, 500, 1500):
@@ -35,9 +43,8 @@ def main() -> None:
             page.screenshot()
             seconds = time.perf_counter() - began
             zoom = median(page.evaluate(ZOOM, 0.5**turn) for turn in range(2, 9))
-            print(
-                f"| {20 * jobs:,} | {path.stat().st_size / 1e6:.0f} | {seconds:.1f} | {zoom:.0f} |"
-            )
+            size, click = path.stat().st_size / 1e6, page.evaluate(CLICK)
+            print(f"| {20 * jobs:,} | {size:.0f} | {seconds:.1f} | {zoom:.0f} | {click:.0f} |")
             page.close()
 
 

@@ -74,7 +74,7 @@ def unit_of_objective(problem: Problem, terms: dict[str, float]) -> str | None:
     weights = {*terms.values()}
     if terms.keys() - UNWEIGHTED:
         weights |= {*np.unique(spec.dates["weight"]), *np.unique(spec.dates.early_weight)}
-    return spec.unit if weights <= {1} else None
+    return spec.unit if weights <= {0, 1} else None
 
 
 def _origin(spec: Spec, schedule: Schedule, *, is_makespan: bool) -> float:

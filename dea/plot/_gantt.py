@@ -86,7 +86,14 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     if rows.of_node and len(rows.bands) <= MOST_NAMED_ROWS:
         ax.hlines([band.start + 0.5 for band in rows.bands[1:]], *tasks.span, "0.4", lw=0.8)
     if rows.are_too_many:
-        ax.set_title(TOO_MANY_ROWS, loc="right", fontsize=FONT_SIZE, y=0.95, backgroundcolor="w")
+        ax.annotate(
+            TOO_MANY_ROWS,
+            (0.99, 0.02),
+            xycoords=ax.transAxes,
+            ha="right",
+            fontsize=FONT_SIZE,
+            backgroundcolor="w",
+        )
     if rows.first_below:
         ax.axhline(rows.first_below + 0.5, color="0.4", lw=0.8)
     _name_bars(ax, result, rows)

@@ -64,7 +64,7 @@ def page_of(result: Result) -> str:
         # Without a "<", no name can end the script.
         "plan": json.dumps(plan, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),
         "script": (folder / "page.js").read_text("utf-8"),
-        "clicks": (folder / "clicks.js").read_text("utf-8"),
+        "clicks": (folder / "page.clicks.js").read_text("utf-8"),
     }
     template = (folder / "page.html").read_text("utf-8")
     return re.sub(r"\{\{(\w+)}}", lambda found: parts[found[1]], template)

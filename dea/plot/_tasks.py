@@ -113,7 +113,7 @@ def title_of(result: Result) -> str:
     elif (gap := gap_of(result)) and result.lower_bound:
         title += f" is {gap.in_words(rounded)} above the lower bound"
     if result.objective is not None:
-        title += f"; makespan {rounded(result.makespan)}"
+        title += f"; makespan {rounded(result.makespan)} {result.problem.unit or ''}".rstrip()
     if np.isfinite(result.problem.due).any():
         title += f"; {late.sum():,} of {len(late):,} late"
     return title

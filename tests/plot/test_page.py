@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from support import ROOT
 import dea
 
 pytest.importorskip("plotly")
+page_of = pytest.importorskip("dea.plot._page").page_of
 
 HOSTILE = ["</script><img src=x>", "<b>bold</b>", "%{x}", "a&amp;b $x$ {{plotly}}"]
 
@@ -157,6 +159,97 @@ def test_a_node_is_found_by_its_name(opened):
     page.wait_for_selector(f".ytick text:text-is('{name}')")
     assert page.locator(".ytick").all_text_contents().count(name) == 1
     assert f"node: {name}" in hovered(page, page.evaluate("matches[0]"))
+
+
+def click(page, name, row=0):
+    """On the middle of a task's own bar, or of a later one."""
+    where = """([name, row]) => {
+        const bar = allBars.filter((one) => plan.names[plan.taskOfBar[one]] === name)[row];
+        const box = chart.getBoundingClientRect(), { xaxis, yaxis } = chart._fullLayout;
+        return [box.left + xaxis._offset + xaxis.l2p(starts[bar] + bars.x[bar] / 2),
+                box.top + yaxis._offset + yaxis.l2p(bars.y[bar])];
+    }"""
+    page.mouse.click(*(point := page.evaluate(where, [name, row])))
+    page.wait_for_selector("#told b")
+    return point
+
+
+def marked(page, trace):
+    """Where the marked bars begin."""
+    return sorted(page.evaluate("(name) => chart.data.find((t) => t.name === name).x", trace)[::6])
+
+
+def two_jobs():
+    """Ann does a task of her own, and then the second of a job's three steps."""
+    names = ["first", HOSTILE[0], "third", HOSTILE[1]]
+    after = {names[1]: "first", "third": names[1]}
+    dates = {"fixed": {names[3]: 0}, "unit": "h"}
+    return dea.Problem(
+        [1, 2, 3, 4], {"ann": [0, 1, 0, 1]}, capacity=1, names=names, after=after, **dates
+    )
+
+
+def test_a_click_shows_the_job_and_what_holds_it_up(opened):
+    page = opened(two_jobs())
+    told = page.locator("#told")
+    click(page, HOSTILE[0], row=1)
+    assert told.text_content().startswith(
+        f"{HOSTILE[0]} is held by ann ({HOSTILE[1]}). Its float is 0 h. Its job has 3 tasks."
+    )
+    assert (marked(page, "its job"), marked(page, "holds it up")) == ([0, 6], [0, 0])
+    page.keyboard.press("Escape")
+    assert marked(page, "its job") == []
+    click(page, "first")
+    assert "Its float is 3 h." in told.text_content()
+    page.click("h1")
+    page.wait_for_selector("#told b", state="detached")
+    assert page.locator("#sentences li, #resources tr").count() == 0
+
+
+def test_zooming_keeps_what_was_clicked(opened):
+    page = opened(two_jobs())
+    x, y = click(page, "first")
+    whole = time_range(page)
+    page.mouse.move(x + 300, y)
+    page.mouse.down()
+    page.mouse.move(x + 600, y, steps=5)
+    page.mouse.up()
+    page.wait_for_function("chart._fullLayout.xaxis.range[0] > 0")
+    page.wait_for_timeout(400)
+    page.mouse.dblclick(x + 300, y, delay=20)
+    page.wait_for_timeout(400)
+    assert time_range(page) == whole
+    assert page.locator("#told b").text_content() == "first"
+
+
+def test_the_times_stay_in_view(opened):
+    names = [f"pool {number}" for number in range(12)]
+    demands = {name: [1, 2] for name in names}
+    page = opened(dea.Problem([1, 2], demands, capacity=dict.fromkeys(names, 2)))
+    tick, copy = page.locator(".xtick text").first.bounding_box(), page.locator("#ruler use")
+    assert tick["y"] < page.locator(".nsewdrag").first.bounding_box()["y"]
+    assert not copy.is_visible()
+    page.mouse.wheel(0, 600)
+    copy.wait_for()
+    assert 0 < copy.bounding_box()["y"] < 100
+    assert copy.bounding_box()["x"] == pytest.approx(tick["x"], abs=2)
+
+
+def test_an_explained_page_has_sentences_and_resources(opened, monkeypatch):
+    resources = {HOSTILE[0]: {"used": 0.5, "gain": 3.0}, "bob": {"used": 1, "gain": None}}
+
+    def explained(result):
+        result = result.explain(time_limit=0)
+        return page_of(
+            replace(result, explanation=replace(result.explanation, resources=resources))
+        )
+
+    monkeypatch.setattr("dea.plot._page.page_of", explained)
+    page = opened(two_jobs())
+    assert f"decided by {HOSTILE[1]}, then {HOSTILE[0]}" in page.locator("li").first.text_content()
+    cells = page.locator("#resources td").all_text_contents()
+    assert cells == [HOSTILE[0], "50%", "at least 3 h", "bob", "100%", "not searched"]
+    assert "critical chain" in page.locator(".legendtext").all_text_contents()
 
 
 def test_rows_are_jobs_where_there_are_no_machines():

@@ -5,7 +5,7 @@ const { jobs, links, holders, holds, floats } = plan.reasons;
 const IN_THE_NETWORK = -1, MOST_TOLD = 5;
 const REACH = 5; // pixels, by which a click may miss a bar, or the pointer move
 const invitation = byId("told").textContent;
-let selected = -1, selectedBefore = -1, pressedAt;
+let selected = -1;
 
 // From the task back to the first.
 function chainOf(task) {
@@ -90,31 +90,33 @@ function taskAt({ clientX, clientY }) {
   return found;
 }
 
-const filled = (fillcolor, line) => ({ fill: "toself", fillcolor, line: { simplify: false, ...line } });
+const RING = { symbol: "circle-open", size: 14, color: "#000", line: { width: 2 } };
+const filled = (fillcolor, line) =>
+  ({ fill: "toself", fillcolor, line: { simplify: false, ...line } });
 const clickTraces = [
   { name: "veil", showlegend: false, ...filled("rgba(255, 255, 255, 0.75)", { width: 0 }) },
   { name: "link", showlegend: false, line: { color: "#111", width: 1.2 } },
   { name: "its job", ...filled("rgba(230, 159, 0, 0.6)", { color: "#c77700", width: 2 }) },
-  { name: "holds it up", ...filled("rgba(0, 0, 0, 0)", { color: "#7b3294", width: 3, dash: "5px,2px" }) },
+  { name: "holds it up", ...filled("#0000", { color: "#7b3294", width: 3, dash: "5px,2px" }) },
   { name: "clicked", ...filled("rgba(255, 221, 0, 0.9)", { color: "#000", width: 2 }) },
   // A bar may be too thin to see.
-  { name: "start", showlegend: false, mode: "markers", marker: { symbol: "circle-open", size: 14, color: "#000", line: { width: 2 } } },
+  { name: "start", showlegend: false, mode: "markers", marker: RING },
 ].map(addOverlay);
 
 function listenForClicks() {
-  addEventListener("pointerdown", (event) => (pressedAt = event), true);
+  let pressed, waiting;
+  const note = (event) => {
+    clearTimeout(waiting);
+    pressed = event;
+  };
+  addEventListener("pointerdown", note, true);
+  chart.on("plotly_doubleclick", () => note(undefined));
   addEventListener("click", (event) => {
-    const moved = Math.hypot(event.clientX - pressedAt?.clientX, event.clientY - pressedAt?.clientY);
-    const isControl = pressedAt?.target.closest("#tools, .legend, .modebar, summary");
-    if (!(moved <= REACH) || isControl) return;
-    // Plotly's own click may be followed by the browser's.
-    [pressedAt, selectedBefore] = [undefined, selected];
-    select(taskAt(event));
-  });
-  // The first half of a double click was not meant to select.
-  chart.on("plotly_doubleclick", () => {
-    pressedAt = undefined;
-    setTimeout(select, 0, selectedBefore);
+    if (!pressed || pressed.target.closest("#tools, .legend, .modebar, summary")) return;
+    if (Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > REACH) return;
+    // It may be half of a double click, whose other half the drawing would delay.
+    clearTimeout(waiting);
+    waiting = setTimeout(select, chart._context.doubleClickDelay, taskAt(event));
   });
   addEventListener("keydown", ({ key }) => key === "Escape" && select(-1));
   chart.addEventListener("found", ({ detail }) => select(detail));
