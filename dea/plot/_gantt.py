@@ -34,7 +34,7 @@ MOST_EDGED_ROWS = 400  # in thinner ones, the edges would hide the bars
 
 
 def gantt(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw each task as a bar, shaded by its amount of a resource that most tasks hold.
+    """Draw each task as a bar, shaded by its amount of the first shared resource without a row.
 
     A row is a machine. Without machines it is a task, or for many tasks a lane of several.
     A node has as many rows as it runs tasks at once. Each person has a row too.
@@ -58,7 +58,9 @@ def draw_chart(ax: Axes, result: Result, rows: Rows, *, dates: bool) -> None:
     bars.set(facecolor="#9ecae1", edgecolor="0.2", linewidth=edge)
     ax.add_collection(bars)
     # Without an edge, a pale bar would pass for idle time.
-    shaded = _shading_resources(result)[: bool(edge)]
+    shaded = [name for name in problem.capacity if name not in spec_of(problem).people][
+        : bool(edge)
+    ]
     for resource in shaded:
         # The light part of the scale keeps the names readable.
         bars.set(cmap=ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.58, 64))))
@@ -117,16 +119,6 @@ def _outline_critical(ax: Axes, result: Result, rows: Rows) -> None:
         width = 2 if len(is_critical) <= 200 else 1.1
         bars.set(facecolor="none", edgecolor="black", lw=width, zorder=2, label="critical chain")
         ax.add_collection(bars)
-
-
-def _shading_resources(result: Result) -> list[str]:
-    """A shade would say little of one that few tasks hold, and nothing new of a person."""
-    spec, amounts = spec_of(result.problem), tasks_of(result).amounts
-    return [
-        name
-        for name in spec.capacity
-        if name not in spec.people and 2 * np.count_nonzero(amounts[name]) > len(spec.names)
-    ]
 
 
 def _draw_pauses(ax: Axes, result: Result, rows: Rows, linewidth: float) -> None:

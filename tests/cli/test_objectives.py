@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -102,7 +103,7 @@ def test_the_progress_bar_shows_the_objective(cli, monkeypatch):
     monkeypatch.setattr("dea._base.progress.QUIET_SECONDS", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     arguments = "solve", FIXTURES / "problem-1.json", "--objective", "flow", "--evaluations", 9000
-    assert " left  objective " in cli(*arguments)[2]
+    assert re.search(r" left  objective [\d.]+, gap [\d.]+ \([\d.]+%\)", cli(*arguments)[2])
 
 
 def test_a_checkpoint_keeps_its_objective(cli):
