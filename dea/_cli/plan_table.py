@@ -1,4 +1,4 @@
-"""A schedule as a table for the terminal."""
+"""A schedule and its resources as tables for the terminal."""
 
 import math
 
@@ -6,16 +6,17 @@ import numpy as np
 
 from dea._base.arrays import Integers, Reals
 from dea._cli.terminal import number, table
+from dea._explain.explanation import Explanation, columns_of
 from dea._problem.clocks.date_texts import shown_dates, shown_moments
 from dea._problem.dates import is_after
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, dated_columns, pauses_in, setups_in
 from dea._problem.spec import Spec
 
-NEEDS = "needs"
+NEEDS, HELD_BY = "needs", "held by"
 
 
-def plan_table(problem: Problem, schedule: Schedule) -> str:
+def plan_table(problem: Problem, schedule: Schedule, explanation: Explanation | None) -> str:
     assert schedule.finish is not None
     order = np.argsort(schedule.start, kind="stable")
     chosen = list(zip(order.tolist(), schedule.mode[order].tolist(), strict=True))
@@ -58,7 +59,29 @@ def plan_table(problem: Problem, schedule: Schedule) -> str:
         if "due" in times:
             columns.append(("due date", shown_dates(spec.clock, due, "left")))
     columns += _amount_columns(spec, spec.table.rows_of(schedule.mode)[order])
-    return table(columns, left=2, also_left={NEEDS})
+    if explanation:
+        found = columns_of(explanation, spec.names)
+        floats = explanation.float[order]
+        decimals = _decimals(floats)
+        columns.append(("float", [f"{time:.{decimals}f}" for time in floats.tolist()]))
+        for name, header in ("critical", "critical"), ("held_by", HELD_BY):
+            columns.append((header, [found[name][task] or "" for task, _ in chosen]))
+    return table(columns, left=2, also_left={NEEDS, HELD_BY})
+
+
+def resource_table(explanation: Explanation) -> str:
+    """From the most used."""
+    uses = sorted(explanation.resources.items(), key=lambda pair: -pair[1]["used"])
+    gains = [use["gain"] for _, use in uses]
+    columns = [
+        ("resource", [name for name, _ in uses]),
+        ("used", [f"{use['used']:.1%}" for _, use in uses]),
+    ]
+    if any(gain is not None for gain in gains):
+        columns.append(
+            ("gain, at least", [number(gain and float(f"{gain:.6g}")) for gain in gains])
+        )
+    return table(columns, left=1) if uses else ""
 
 
 def _amount_columns(spec: Spec, rows: Integers) -> list[tuple[str, list[str]]]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dea._base.doubts import counted, status_with, told
 from dea._base.text import printable
-from dea._cli.plan_table import plan_table
+from dea._cli.plan_table import plan_table, resource_table
 from dea._cli.terminal import formula, number, table
 from dea._cli.understood import understood
 from dea._core import vector_path
@@ -65,7 +65,10 @@ def describe(result: Result, timed: bool) -> str:
         more = f" and {count - MOST_MOVED:,} more" * (count > MOST_MOVED)
         lines.append(f"moved        {', '.join(names) or 'none'}{more}")
     lines.append(read)
-    return "\n".join([*lines, *search, "", plan_table(result.problem, result.schedule)])
+    explanation = result.explanation
+    parts = ["\n".join([*lines, *search]), plan_table(result.problem, result.schedule, explanation)]
+    parts += [resource_table(explanation), str(explanation)] if explanation else []
+    return "\n\n".join(filter(None, parts))
 
 
 def describe_front(front: list[Result], objectives: list[dict[str, float]], timed: bool) -> str:

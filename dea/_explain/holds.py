@@ -80,7 +80,8 @@ def _grounded(choices: list[Iterator[Hold]], order: list[int]) -> list[Hold | No
 
 
 def _after_time_off(time_off: Hold, before: Hold) -> Hold:
-    return time_off._replace(text=f"{time_off.text}, and before it {before.text}", before=before)
+    more = f", and before it {before.text}" * (before != START_OF_THE_PLAN)
+    return time_off._replace(text=time_off.text + more, before=before)
 
 
 class _Finder:

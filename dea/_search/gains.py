@@ -11,8 +11,9 @@ from dea._explain.words import MOST_TOLD, amount, listed
 from dea._problem.check import InvalidSchedule, check
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, complete
+from dea._search.gap import terms_in, unit_of_objective
 from dea._search.result import Result
-from dea._search.saving import ROUNDING, unit_of_sum
+from dea._search.saving import ROUNDING
 from dea._search.search import Search
 
 # No search gets less than this part of the time. More and shorter ones would find less each.
@@ -39,7 +40,7 @@ class Gains:
         self.result, self.time_limit, self.workers = result, time_limit, workers
         self.plain = result  # the best without any more
         self.with_more: dict[str, Result] = {}
-        self.unreached = 0
+        self.unreached: list[str] = []
 
     def search(self, scarcest_first: Mapping[str, Supply]) -> None:
         end = perf_counter() + self.time_limit
@@ -47,7 +48,7 @@ class Gains:
         for index, name in enumerate(turns if scarcest_first else ()):
             began = perf_counter()
             if began >= end:
-                self.unreached = min(len(turns) - index, len(scarcest_first))
+                self.unreached = [*filter(None, turns[index:])]
                 break
             share = max((end - began) / (len(turns) - index), LEAST_SHARE * self.time_limit)
             until = min(began + share, end)
@@ -72,7 +73,7 @@ class Gains:
         assert self.plain.schedule is not None
         # More room may let a freeze keep more tasks, and then the plan is no longer valid.
         initial = renumbered(self.plain.schedule, self.plain.problem, problem)
-        terms = self.result.terms or {"makespan": 1.0}
+        terms = terms_in(self.result)
         with without_notes():
             search = Search(
                 problem,
@@ -120,12 +121,11 @@ class Gains:
             names = listed([name for name, _ in gains], "or")
             yield f"No gain was found from one more unit of {names}."
         if gains or self.unreached:
-            rest = f", and did not reach the {self.unreached:,} least scarce" * bool(self.unreached)
+            rest = f", which left no time for {listed(self.unreached)}" if self.unreached else ""
             yield f"The searches for gains shared {self.time_limit:g} s{rest}."
 
     def _amount(self, value: float) -> str:
-        problem, terms = self.result.problem, self.result.terms
-        return amount(value, unit_of_sum(problem, terms) if terms else problem.unit)
+        return amount(value, unit_of_objective(self.result.problem, terms_in(self.result)))
 
     def _at_least(self, gain: float) -> str:
         return f"by at least {self._amount(gain)}"

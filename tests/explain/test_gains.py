@@ -149,7 +149,7 @@ def test_the_scarcest_come_first_and_all_share_the_time(monkeypatch):
     searched = {name for name, use in found.resources.items() if use["gain"] is not None}
     assert searched == {"m0", *(f"m{n}" for n in range(5, 12))}
     assert sum(limits) == 4
-    assert found.sentences[-1].endswith("shared 4 s, and did not reach the 4 least scarce.")
+    assert found.sentences[-1].endswith("shared 4 s, which left no time for m4, m3, m2 and m1.")
 
 
 def test_no_search_without_time_or_for_an_objective_of_your_own():
