@@ -10,7 +10,6 @@ from thousands import dated_case, head, row
 
 import dea
 
-
 TASKS = 10_000
 
 

@@ -25,6 +25,12 @@ Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
 
 # The part of its span by which a task is moved to see a cost rise, well above the cost's rounding.
 NUDGE = 1e-4
+TELLING = (
+    "kind",
+    "resource",
+    "machine",
+    "node",
+)  # of pools that are full at once, the first is named
 
 
 class Hold(NamedTuple):
@@ -87,7 +93,7 @@ def _after_time_off(time_off: Hold, before: Hold) -> Hold:
 class _Finder:
     def __init__(self, table: Timetable, floats: Reals) -> None:
         self.table, self.spec, self.floats = table, table.spec, floats
-        self.held = table.held(table.pools)
+        self.held = table.held(sorted(table.pools, key=lambda pool: TELLING.index(pool.role)))
         self.profiles = {pool: table.profile(pool) for pool in table.pools}
         self.arcs_into: list[list[Arc]] = [[] for _ in range(len(table))]
         for arc in table.arcs():
@@ -175,11 +181,11 @@ class _Finder:
         spec, machine = self.spec, self.table.schedule.machine
         assert machine is not None
         name = machine_name(spec, int(machine[task]))
-        text = name + f" ({spec.names[earlier]})" * (earlier != NO_TASK)
         kind = [*spec.machine_counts][spec.kind_of[self.table.rows[task]]]
-        return Hold(
-            "resource", text + " and a set-up" * bool(self.table.setup[task]), earlier, kind
-        )
+        if earlier == NO_TASK:
+            return Hold("resource", f"its set-up on {name}", resource=kind)
+        text = f"{name} ({spec.names[earlier]})" + " and a set-up" * bool(self.table.setup[task])
+        return Hold("resource", text, earlier, kind)
 
     def _full(self, task: int, place: Moments, pool: Pool, amount: float) -> Hold | None:
         """Of those that hold it at the last moment without room, the first to let go is named."""
@@ -188,11 +194,9 @@ class _Finder:
         lack = self.profiles[pool].lacking(amount, since, until).last_within(since, until)
         if lack is None:
             return None
-        time = min(lack[1], until)
-        time -= table.rounding(time) / 2
-        if pool.varies and table.below(pool, amount).last_within(
-            time, time + table.rounding(time) / 2
-        ):
+        end = min(lack[1], until)
+        time = end - table.rounding(end) / 2
+        if pool.varies and table.below(pool, amount).last_within(time, end):
             return None
         finish = table.columns[FINISH][pool.tasks]
         holding = ((finish > time) & (table.columns[moment][pool.tasks] < time)).nonzero()[0]
@@ -202,6 +206,8 @@ class _Finder:
         holder = int(pool.tasks[first[self.floats[pool.tasks[first]].argmin()]])
         what = f"{pool.resource} on {pool.place}" if pool.role == "node" else pool.place
         text = f"{what or pool.resource} ({self.spec.names[holder]})"
+        if pool.varies and table.moments[holder][FINISH] > lack[1] + table.rounding(end):
+            text += " until its calendar rises"
         return Hold("resource", text, holder, pool.resource)
 
     def _time_off(self, task: int, place: Moments) -> Hold | None:

@@ -25,6 +25,11 @@ def amount(value: float, unit: str | None) -> str:
     return f"{float(f'{value:.6g}'):,.15g} {unit or ''}".rstrip()
 
 
+def _goes_without_saying(hold: Hold) -> bool:
+    """As do the start of the plan, and a machine's first set-up."""
+    return hold == START_OF_THE_PLAN or (hold.kind, hold.task) == ("resource", NO_TASK)
+
+
 class Story:
     def __init__(self, table: Timetable, holds: Sequence[Hold | None]) -> None:
         self.table, self.spec, self.names, self.holds = table, table.spec, table.spec.names, holds
@@ -67,7 +72,7 @@ class Story:
         clauses = [f"{subject} spends {listed(parts) if parts else 'no time'}."]
         if (hold := self.holds[chain[0]]) is None:
             clauses.append(f"Nothing holds {first} back where it stands.")
-        elif START_OF_THE_PLAN not in (hold, hold.before):
+        elif not _goes_without_saying(hold.before or hold):
             clauses.append(f"{first} is held by {hold.text}.")
         return " ".join(clauses)
 

@@ -119,7 +119,7 @@ class Gains:
             yield listed([*parts, *(f"{one} {self._at_least(gain)}" for one, gain in others)]) + "."
         elif gains:
             names = listed([name for name, _ in gains], "or")
-            yield f"No gain was found from one more unit of {names}."
+            yield f"No gain was found from adding to {names}."
         if gains or self.unreached:
             rest = f", which left no time for {listed(self.unreached)}" if self.unreached else ""
             yield f"The searches for gains shared {self.time_limit:g} s{rest}."

@@ -161,6 +161,12 @@ def test_a_chain_goes_on_across_a_night():
     )
 
 
+def test_a_resource_that_is_low_and_in_use():
+    calendar = {"power": [(0, 3), (5, 6)]}
+    problem = dea.Problem([[9], [2]], {"power": [[2], [2]]}, names="ab", calendar=calendar)
+    assert texts(problem)[1] == "power (a) until its calendar rises"
+
+
 def test_a_job_that_may_not_wait_is_held_by_what_holds_its_later_step():
     problem = dea.Problem(
         [[1], [1], [5]],
@@ -175,7 +181,7 @@ def test_a_job_that_may_not_wait_is_held_by_what_holds_its_later_step():
 
 def test_a_set_up_and_a_node():
     problem = dea.Problem([[2], [2]], names="ab", machine=["oven"] * 2, setup=1, deadline=[3, None])
-    assert texts(problem) == ["oven and a set-up", "oven (a) and a set-up"]
+    assert texts(problem) == ["its set-up on oven", "oven (a) and a set-up"]
     nodes = {"big": {"count": 1, "gpus": 4}, "small": {"count": 1, "gpus": 2}}
     problem = dea.Problem(
         [[2], [2]], {"gpus": [[3], [3]]}, names="ab", nodes=nodes, deadline=[2, None]
