@@ -21,6 +21,7 @@ from dea._cli.searching import (
 )
 from dea._cli.terminal import complain, notes_to
 from dea._cli.understood import understood
+from dea._explain.hours import TooLong
 from dea._formats.flags import add_problem_options, objective_by
 from dea._problem.problem import Problem
 from dea._search.proving import require_cpsat
@@ -90,7 +91,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _solve(options: argparse.Namespace, problem: Problem) -> tuple[Result, int]:
-    """Ctrl-C ends the step at hand, and keeps what there is."""
+    """Ctrl-C or a refusal ends the step at hand, and keeps what there is."""
     result, status = search_by(options, problem)
     if result.schedule is None:
         return result, status
@@ -101,6 +102,9 @@ def _solve(options: argparse.Namespace, problem: Problem) -> tuple[Result, int]:
             result = result.explain(time_limit=seconds, workers=workers_by(options))
     except KeyboardInterrupt:
         status = INTERRUPTED
+    except TooLong as error:
+        complain(error)
+        status = max(status, NOT_WRITTEN)
     return result, status
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dea._base.arrays import Reals, distinct
+from dea._explain.hours import steps_between
 from dea._explain.timetable import START, Timetable
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal
@@ -85,7 +86,7 @@ class Costs:
         last = max(table.hours[task][0].latest_start(until, table.work[task]), first)
         edges = [np.array([spec.dates["due"][task]])]
         edges += [
-            series.steps.between(first, until)[0]
+            steps_between(series.steps, first, until)[0]
             for series, _ in self.goal.series(spec)
             if spec.amounts_of(series.resource)[row]
         ]

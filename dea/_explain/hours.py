@@ -2,11 +2,33 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from dataclasses import replace
 
 import numpy as np
 
 from dea._base.arrays import Reals
+from dea._base.validate import MAX_CALENDAR_ROWS
+from dea._problem.calendar import Steps
 from dea._problem.dates import TIME_TOLERANCE
+
+
+class TooLong(ValueError):
+    """What repeats is laid out turn by turn, which time and memory limit."""
+
+
+def check_length(changes: float, until: float) -> None:
+    if changes > MAX_CALENDAR_ROWS:
+        raise TooLong(
+            f"a calendar, shift or price changes more than {MAX_CALENDAR_ROWS:,} times until "
+            f"{until:.15g}, which is too often to explain this plan or move it late"
+        )
+
+
+def steps_between(steps: Steps, since: float, until: float) -> tuple[Reals, Reals]:
+    if steps.period is None or len(steps.times) == 1:
+        return replace(steps, period=None).between(since, until)
+    check_length(len(steps.times) * (until - since) / steps.period, until)
+    return steps.between(since, until)
 
 
 class Closures:

@@ -11,6 +11,7 @@ from bisect import bisect_left, bisect_right
 from itertools import count
 from typing import NamedTuple
 
+from dea._explain.hours import steps_between
 from dea._explain.pools import Pool
 from dea._problem.dates import TIME_TOLERANCE
 
@@ -28,7 +29,7 @@ class Lane(NamedTuple):
 
 class Lanes:
     def __init__(self, pool: Pool, since: float, until: float) -> None:
-        times, limits = pool.steps.between(since, until)
+        times, limits = steps_between(pool.steps, since, until)
         self.times: list[float] = times.tolist()
         self.limits: list[float] = [*limits.tolist(), pool.steps.peak]
         self.until, self.dust = until, pool.dust

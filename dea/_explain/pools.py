@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from dea._base.arrays import Integers, Reals, run_begins
-from dea._explain.hours import Closures
+from dea._explain.hours import Closures, steps_between
 from dea._problem.again.limits import holdings
 from dea._problem.calendar import Steps
 from dea._problem.dates import TIME_TOLERANCE
@@ -48,7 +48,7 @@ class Profile:
     """What is free of a pool, step by step."""
 
     def __init__(self, pool: Pool, since: float, until: float) -> None:
-        self.times, limits = pool.steps.between(since, until)
+        self.times, limits = steps_between(pool.steps, since, until)
         self.free, self.dust = np.minimum(limits, 2 * pool.amounts.sum()), pool.dust
 
     def take(self, amounts: Reals, begins: Reals, ends: Reals) -> None:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from dea._base.arrays import Reals
-from dea._explain.hours import Closures, Hours, ShiftHours
+from dea._explain.hours import Closures, Hours, ShiftHours, check_length, steps_between
 from dea._explain.pools import Pool, Profile, grouped, pools_of
 from dea._problem.dates import SECONDS, TIME_TOLERANCE
 from dea._problem.kinds import NO_MACHINE
@@ -19,6 +19,7 @@ from dea._problem.spec import Spec
 # A task's moments. It begins with its set-up, if it has one.
 START, FINISH, BEGIN = range(3)
 Moments: TypeAlias = tuple[float, float, float]
+CHANGES_IN_A_WEEK = 20  # of a usual rota
 _MOMENT = {"S": START, "F": FINISH}
 
 
@@ -100,7 +101,7 @@ class Timetable:
     def below(self, pool: Pool, amount: float) -> Closures:
         """Where the pool's calendar offers less."""
         if (pool, amount) not in self._calendars:
-            times, limits = pool.steps.between(self.first_begin, self.until)
+            times, limits = steps_between(pool.steps, self.first_begin, self.until)
             is_below = np.concatenate(([False], limits < amount - pool.dust, [False]))
             edges = np.append(times, np.inf)[is_below[1:] != is_below[:-1]]
             self._calendars[pool, amount] = Closures(edges[::2], edges[1::2])
@@ -125,6 +126,7 @@ class Timetable:
         if rota not in self._hours:
             assert self.spec.shifts is not None
             openings, minute = self.spec.shifts.openings, 60 / SECONDS[self.spec.unit or "s"]
+            check_length(CHANGES_IN_A_WEEK * self.until / openings.period, self.until)
             edges = openings.between(rota, 0, self.until + minute)
             self._hours[rota] = ShiftHours(*edges, self.offset, minute)
         return self._hours[rota]

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from dea._base.arrays import Reals
+from dea._explain.hours import steps_between
 from dea._explain.pools import Pool
 from dea._explain.timetable import BEGIN, FINISH, Timetable, first_moment
 from dea._problem.kinds import ALL_MACHINES
@@ -61,7 +62,7 @@ class _Usage:
             return 0.0
         columns, until = self.table.columns, self.table.until
         held = columns[first_moment(pool)][pool.tasks], columns[FINISH][pool.tasks]
-        times, limits = pool.steps.between(self.since, until)
+        times, limits = steps_between(pool.steps, self.since, until)
         offered = float(limits @ self._open_time(pool, times, np.append(times[1:], until)))
         return float(pool.amounts @ self._open_time(pool, *held)) / offered if offered else 0.0
 

@@ -1,6 +1,5 @@
 """What one reading of an input notices on its way, whether or not it ends in a problem."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -8,8 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dea._base.advice import Choice, holding
-
-log = logging.getLogger("dea")
+from dea._base.notes import without_notes
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ _CURRENT: ContextVar[Observations | None] = ContextVar("observations", default=N
 
 @contextmanager
 def collecting(found: Observations) -> Iterator[None]:
-    with holding(_CURRENT, found):
+    with holding(_CURRENT, found), without_notes(is_muted=found.is_trial):
         yield
 
 
@@ -54,6 +52,3 @@ def doubt(
     """Report a guess. `confirming` comes last, unless it is among the `choices`."""
     last = [confirming] if confirming and confirming not in choices else []
     observations().suspicions.append(Suspicion(text, (*choices, *last), confirming, is_sure))
-
-
-log.addFilter(lambda _: not observations().is_trial)

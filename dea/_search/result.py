@@ -136,13 +136,13 @@ class Result:
 
         The searches for each resource's `gain` share `time_limit`. With 0, there are none.
         """
-        from dea._search.explaining import explained  # whose searches make results
+        from dea._search.explaining.results import explained  # whose searches make results
 
         return explained(self, time_limit, workers)
 
     def latest(self) -> "Result":
         """This result with each task as late as it can go, and the objective no worse."""
-        from dea._search.explaining import moved_late
+        from dea._search.explaining.results import moved_late
 
         return moved_late(self)
 

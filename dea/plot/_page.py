@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib.resources import files
 from typing import Any
 
@@ -12,6 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from dea._base.doubts import status_with, told
 from dea._base.text import printable
+from dea._explain.hours import TooLong
 from dea._search.gap import gap_of
 from dea._search.result import Result
 from dea._search.saving import saving_in_words, values_in_words
@@ -23,8 +25,9 @@ from dea.plot._tasks import BLUE, RED, objective_name, rounded, title_of
 
 
 def page_of(result: Result) -> str:
-    explained = result if result.explanation else result.explain(time_limit=0)
-    assert explained.explanation is not None
+    explained = result
+    with suppress(TooLong):  # then a click shows only the job
+        explained = result if result.explanation else result.explain(time_limit=0)
     chart = Chart(explained)
     bars = chart.bars()
     plan = {

@@ -5,6 +5,7 @@ from typing import Any
 
 from dea._base.text import printable
 from dea._explain.explanation import Explanation, holders_of
+from dea._explain.lanes import NO_TASK
 from dea._explain.words import amount
 from dea._problem.problem import spec_of
 from dea._search.gap import terms_in, unit_of_objective
@@ -13,10 +14,12 @@ from dea.plot._jobs import jobs_of
 from dea.plot._tasks import objective_name
 
 
-def for_clicks(result: Result, explanation: Explanation) -> dict[str, Any]:
+def for_clicks(result: Result, explanation: Explanation | None) -> dict[str, Any]:
     """By task, but for the `links`."""
     spec = spec_of(result.problem)
     jobs, links = jobs_of(spec)
+    if explanation is None:
+        return {"jobs": jobs, "links": links, "holders": [NO_TASK] * len(jobs)}
     return {
         "jobs": jobs,
         "links": links,

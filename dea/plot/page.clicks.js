@@ -22,7 +22,7 @@ function jobOf(task) {
 function tell(task, job, chain) {
   const name = document.createElement("b");
   name.textContent = plan.names[task];
-  const sentences = [
+  const sentences = !holds ? ["."] : [
     holds[task] ? ` is held by ${holds[task]}.` : " is held by nothing.",
     `Its float is ${floats[task]}.`,
   ];

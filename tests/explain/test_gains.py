@@ -12,9 +12,9 @@ from timed_oracle import assert_valid
 import dea
 from dea._explain.timetable import Timetable
 from dea._problem.problem import spec_of
-from dea._search import gains as gains_module
-from dea._search.explaining import scarcest_first
-from dea._search.gains import Gains
+from dea._search.explaining import gains as gains_module
+from dea._search.explaining.gains import Gains
+from dea._search.explaining.results import scarcest_first
 
 
 @pytest.fixture(autouse=True)

@@ -143,3 +143,14 @@ def test_names_cannot_steer_a_terminal():
     found = dea.solve(dea.Problem([[1]], names=["a\x1b[2J"])).explain(time_limit=0).explanation
     assert "a\\x1b[2J" in str(found)
     assert "\x1b" not in repr(found)
+
+
+def test_a_plan_that_is_too_long_to_explain_is_still_given(cli, tmp_path):
+    pytest.importorskip("plotly")
+    calendar = {"calendar": {"ann": [(0, 1), (8, 0)]}, "calendar_every": 24}
+    problem = dea.Problem([[2], [2]], {"ann": [[1], [1]]}, release=[0, 1e12], **calendar)
+    dea.write(problem, path := tmp_path / "far.json")
+    flags = "--evaluations", 10, "--explain", "--plot", tmp_path / "plan.html"
+    status, output, errors = cli("solve", path, *flags)
+    assert (status, "makespan" in output, "too often to explain" in errors) == (2, True, True)
+    assert (tmp_path / "plan.html").exists()

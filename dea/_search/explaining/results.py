@@ -12,7 +12,7 @@ from dea._problem.check import check
 from dea._problem.goal import goal_of
 from dea._problem.problem import spec_of
 from dea._problem.schedule import Schedule, complete
-from dea._search.gains import Gains
+from dea._search.explaining.gains import Gains
 from dea._search.result import Result
 
 
