@@ -7,6 +7,7 @@ import numpy as np
 from dea._base.arrays import Integers, Reals
 from dea._cli.terminal import number, table
 from dea._explain.explanation import Explanation, columns_of
+from dea._explain.words import rounded_down
 from dea._problem.clocks.date_texts import shown_dates, shown_moments
 from dea._problem.dates import is_after
 from dea._problem.problem import Problem, spec_of
@@ -14,6 +15,7 @@ from dea._problem.schedule import Schedule, dated_columns, pauses_in, setups_in
 from dea._problem.spec import Spec
 
 NEEDS, HELD_BY = "needs", "held by"
+EXPLAINED = "float", "critical", HELD_BY
 
 
 def plan_table(problem: Problem, schedule: Schedule, explanation: Explanation | None) -> str:
@@ -58,7 +60,9 @@ def plan_table(problem: Problem, schedule: Schedule, explanation: Explanation | 
             columns.append((header, np.where(stated, texts, "").tolist()))
         if "due" in times:
             columns.append(("due date", shown_dates(spec.clock, due, "left")))
-    columns += _amount_columns(spec, spec.table.rows_of(schedule.mode)[order])
+    columns += _amount_columns(
+        spec, spec.table.rows_of(schedule.mode)[order], is_explained=bool(explanation)
+    )
     if explanation:
         found = columns_of(explanation, spec.names)
         floats = explanation.float[order]
@@ -78,16 +82,16 @@ def resource_table(explanation: Explanation) -> str:
         ("used", [f"{use['used']:.1%}" for _, use in uses]),
     ]
     if any(gain is not None for gain in gains):
-        columns.append(
-            ("gain, at least", [number(gain and float(f"{gain:.6g}")) for gain in gains])
-        )
+        columns.append(("gain, at least", [number(gain and rounded_down(gain)) for gain in gains]))
     return table(columns, left=1) if uses else ""
 
 
-def _amount_columns(spec: Spec, rows: Integers) -> list[tuple[str, list[str]]]:
+def _amount_columns(
+    spec: Spec, rows: Integers, *, is_explained: bool
+) -> list[tuple[str, list[str]]]:
     """An amount that most tasks have gets a column. People and the others share `needs`."""
     columns, needs = [], [list[str]() for _ in rows]
-    taken = {NEEDS, "node"} if spec.nodes else {NEEDS}
+    taken = {NEEDS, *["node"] * bool(spec.nodes), *EXPLAINED * is_explained}
     for resource, by_row in spec.table.demand.items():
         amounts, is_person = by_row[rows], resource in spec.people
         if 2 * np.count_nonzero(amounts) > len(rows) and not is_person:

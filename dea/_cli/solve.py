@@ -21,7 +21,6 @@ from dea._cli.searching import (
 )
 from dea._cli.terminal import complain, notes_to
 from dea._cli.understood import understood
-from dea._explain.hours import TooLong
 from dea._formats.flags import add_problem_options, objective_by
 from dea._problem.problem import Problem
 from dea._search.proving import require_cpsat
@@ -102,7 +101,7 @@ def _solve(options: argparse.Namespace, problem: Problem) -> tuple[Result, int]:
             result = result.explain(time_limit=seconds, workers=workers_by(options))
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except TooLong as error:
+    except ValueError as error:
         complain(error)
         status = max(status, NOT_WRITTEN)
     return result, status

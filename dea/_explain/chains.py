@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dea._explain.holds import Hold
 from dea._explain.lanes import NO_TASK
-from dea._explain.timetable import FINISH, Timetable
+from dea._explain.timetable import FINISH, START, Timetable
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal
 
@@ -21,8 +22,21 @@ def chain_to(task: int, holders: Sequence[int], most: int | None = None) -> list
     return [*reversed(found)]
 
 
-def last_task(table: Timetable) -> int:
-    return table.backwards()[0]
+def last_task(table: Timetable, holds: Sequence[Hold | None]) -> int:
+    """Of those that end last, one whose chain is held at its beginning, and reaches far back."""
+    first_of: dict[int, int] = {}
+
+    def rank(task: int) -> tuple[bool, float]:
+        chain: dict[int, None] = {}
+        while task not in first_of and task not in chain:
+            chain[task], hold = None, holds[task]
+            task = hold.holder if hold and hold.holder != NO_TASK else task
+        first = first_of.get(task, task)
+        first_of.update(dict.fromkeys(chain, first))
+        return holds[first] is None, table.moments[first][START]
+
+    end = table.until - table.rounding(table.until)
+    return min((task for task in table.backwards() if table.moments[task][FINISH] >= end), key=rank)
 
 
 def late_jobs(table: Timetable) -> list[int]:
@@ -36,10 +50,11 @@ def late_jobs(table: Timetable) -> list[int]:
     return [*tasks[np.lexsort((-lateness, -lateness * spec.dates["weight"][tasks]))].tolist()]
 
 
-def critical_chains(table: Timetable, goal: Goal, holders: Sequence[int]) -> list[list[int]]:
+def critical_chains(
+    table: Timetable, goal: Goal, holders: Sequence[int], last: int
+) -> list[list[int]]:
     counts_lateness = goal["tardiness"] or goal["late"] or goal["max-tardiness"]
-    late = late_jobs(table) if counts_lateness else []
+    weight = table.spec.dates["weight"]
+    late = [task for task in late_jobs(table) if counts_lateness and weight[task]]
     chains = [chain_to(task, holders, max(MOST_NAMES // len(late), 2)) for task in late]
-    return (
-        [chain_to(last_task(table), holders), *chains] if goal["makespan"] or not late else chains
-    )
+    return [chain_to(last, holders), *chains] if goal["makespan"] or not late else chains

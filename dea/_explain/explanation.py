@@ -69,7 +69,7 @@ def explanation_of(table: Timetable, goal: Goal) -> Explanation:
         return Explanation(float=floats, held_by=(), critical=(), resources={}, sentences=())
     holds = holds_of(table, goal, floats)
     story = Story(table, holds)
-    chains = critical_chains(table, goal, story.holders)
+    chains = critical_chains(table, goal, story.holders, story.last)
     return Explanation(
         float=floats,
         held_by=tuple(_named(hold, names) if hold else None for hold in holds),

@@ -9,6 +9,7 @@ import numpy as np
 
 from dea._base.arrays import Reals
 from dea._explain.lanes import NO_TASK, Lanes
+from dea._explain.pools import Pool
 from dea._explain.timetable import (
     FINISH,
     START,
@@ -78,8 +79,12 @@ class _BackwardPass:
             for pool, amount in held[task]:
                 lanes_of[pool].go_back_to(now[FINISH])
                 limits[FINISH] = min(limits[FINISH], lanes_of[pool].free_until(amount))
+            levels = [self._level(task, pool, lanes_of[pool], n) for pool, n in held[task]]
             finish = self._last_place(task)[FINISH]
-            taken = [(pool, lanes_of[pool].take(amount, finish)) for pool, amount in held[task]]
+            taken = [
+                (pool, lanes_of[pool].take(amount, finish, level))
+                for (pool, amount), level in zip(held[task], levels, strict=True)
+            ]
             for pool, lanes in taken:
                 moment = first_moment(pool)
                 for free_until, follower, level, closes, _ in lanes:
@@ -95,6 +100,24 @@ class _BackwardPass:
             for pool, lanes in taken:
                 moment = first_moment(pool)
                 lanes_of[pool].hand_on(lanes, task, now[moment], self.latest[task][moment])
+
+    def _level(self, task: int, pool: Pool, lanes: Lanes, amount: float) -> float:
+        """Any lanes, or only those that the calendar closes least if these give more float."""
+        table, (start_by, finish_by) = self.table, self.limits[task]
+        if finish_by <= lanes.next_dip or amount >= pool.steps.peak:
+            return math.inf
+
+        def start(level: float, limit: float) -> float:
+            barrier = Barrier(table.below(pool, level), first_moment(pool), lanes.next_dip)
+            return last_place(table, task, [start_by, limit], [barrier], None)[START]
+
+        if (lowest := lanes.lowest_level(amount)) >= pool.steps.peak:
+            return math.inf
+        limit = min(finish_by, lanes.free_until(amount, lowest))
+        if start(lowest, limit) <= start(pool.steps.peak, finish_by):
+            return math.inf
+        self.limits[task][FINISH] = limit
+        return lowest
 
     def settle(self) -> None:
         """Dijkstra's order, since no arc of a valid schedule takes float away."""

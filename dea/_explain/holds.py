@@ -25,6 +25,7 @@ Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
 
 # The part of its span by which a task is moved to see a cost rise, well above the cost's rounding.
 NUDGE = 1e-4
+SOONER = 8  # times the rounding: the least by which a start is an earlier one
 TELLING = (
     "kind",
     "resource",
@@ -47,6 +48,7 @@ class Hold(NamedTuple):
 
 
 START_OF_THE_PLAN = Hold("date", "the start of the plan")
+NOW, RELEASE = Hold("date", "now"), Hold("date", "its release")
 
 
 def holds_of(table: Timetable, goal: Goal, floats: Reals) -> list[Hold | None]:
@@ -100,7 +102,7 @@ class _Finder:
             self.arcs_into[arc.later].append(arc)
         self.earliest, self.floor = self.spec.earliest, self.spec.setup_floor[table.rows]
         start, finish, _ = table.columns
-        self.tried = start - np.maximum(NUDGE * (finish - start), NUDGE**2 * finish)
+        self.tried = start - np.maximum(NUDGE * (finish - start), SOONER * table.rounding(finish))
 
     def holds(self, task: int) -> Iterator[Hold]:
         """Each of which forbids a start just before its own, the most telling first."""
@@ -108,7 +110,7 @@ class _Finder:
         if table.is_settled[task]:
             yield Hold("date", self._settled_by(task))
             return
-        sooner = start - max(8 * table.rounding(finish), np.spacing(start))
+        sooner = start - max(SOONER * table.rounding(finish), np.spacing(start))
         place = table.moments_at(task, sooner)
         time_off = self._time_off(task, place)
         yield from self._rules_broken(task, place)
@@ -134,7 +136,9 @@ class _Finder:
         if self.spec.dates.done[task] == 1:
             return "being done"
         if self.spec.baseline and self.spec.stays[task]:
-            return "having started" if self.spec.baseline.kept[task] else "the freeze"
+            has_ended = self.table.moments[task][FINISH] <= self.spec.baseline.now
+            kept = "having ended" if has_ended else "having started"
+            return kept if self.spec.baseline.kept[task] else "the freeze"
         return "its fixed start"
 
     def _rules_broken(self, task: int, place: Moments) -> Iterator[Hold]:
@@ -174,8 +178,8 @@ class _Finder:
     def _date(self, task: int) -> Hold:
         baseline = self.spec.baseline
         if baseline and baseline.now >= self.earliest[task]:
-            return Hold("date", "now")
-        return Hold("date", "its release") if self.earliest[task] else START_OF_THE_PLAN
+            return NOW
+        return RELEASE if self.earliest[task] else START_OF_THE_PLAN
 
     def _setup(self, task: int, earlier: int) -> Hold:
         spec, machine = self.spec, self.table.schedule.machine
@@ -244,5 +248,9 @@ def _dearer_at(table: Timetable, goal: Goal, sooner: Reals) -> Iterator[tuple[in
         rises.append(Goal(((name, goal[name]),)).by_task(spec, rows, starts))
     term = np.diff(rises, axis=1)[:, 0].argmax(axis=0)
     now, then = goal.by_task(spec, rows, starts)
-    for task in np.flatnonzero(then - now > NUDGE**3 * np.abs(rises)[:, 0].sum(axis=0)).tolist():
+    sizes = np.abs(rises)[:, 0]
+    # A price is also paid for the rounding of the finish.
+    blur = SOONER * np.spacing(table.columns[FINISH]) / np.where(spans[0] > 0, spans[0], np.inf)
+    noise = NUDGE**3 * sizes.sum(axis=0) + blur * sizes[: len(goal.series(spec))].sum(axis=0)
+    for task in np.flatnonzero(then - now > noise).tolist():
         yield task, holds[term[task]]

@@ -55,6 +55,9 @@ class Hours:
     def latest_start(self, finish: float, work: float) -> float:
         return finish - work
 
+    def worked_between(self, since: float, until: float) -> float:
+        return until - since
+
     def is_open(self, time: float) -> bool:
         return True
 
@@ -87,6 +90,9 @@ class ShiftHours(Hours):
         if (opening := bisect_right(self.worked, total + self._slack(finish)) - 1) < 0:
             return -math.inf
         return self.begins[opening] + max(total - self.worked[opening], 0)
+
+    def worked_between(self, since: float, until: float) -> float:
+        return self._worked_by(until) - self._worked_by(since)
 
     def is_open(self, time: float) -> bool:
         time += 2 * self._slack(time)

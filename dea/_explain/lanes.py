@@ -37,6 +37,7 @@ class Lanes:
         self.closed: list[Lane] = []  # the last to close is the first to open
         self.taken: list[tuple[float, int, list[Lane]]] = []  # a heap, by the latest begin
         self.turns = count()
+        self.next_dip = math.inf  # before which no free lane closes
 
     def go_back_to(self, time: float) -> None:
         """Free the lanes that nothing holds or closes just before it."""
@@ -51,20 +52,30 @@ class Lanes:
             self.until = since
         self._release(time)
 
-    def free_until(self, amount: float) -> float:
-        """For how long the best lanes for so much are."""
-        for lane in reversed(self.free):
+    def lowest_level(self, amount: float) -> float:
+        """Up to which there are lanes enough."""
+        for lane in sorted(self.free, key=lambda lane: lane.level):
             if (amount := amount - lane.amount) <= self.dust:
+                return lane.level
+        return math.inf
+
+    def free_until(self, amount: float, level: float = math.inf) -> float:
+        """For how long the best lanes for so much are, among those up to this level."""
+        for lane in reversed(self.free):
+            if lane.level <= level and (amount := amount - lane.amount) <= self.dust:
                 return lane.free_until
         return self.free[0].free_until if self.free else math.inf
 
-    def take(self, amount: float, finish: float) -> list[Lane]:
+    def take(self, amount: float, finish: float, level: float = math.inf) -> list[Lane]:
         """The tightest that are free for long enough, which leaves the best to other tasks."""
-        place, found = bisect_left(self.free, (finish * (1 - TIME_TOLERANCE),)), list[Lane]()
-        while self.free and (amount > self.dust or not found):
-            place = min(place, len(self.free) - 1)
-            found.append(self._cut(self.free, place, amount))
+        lanes = self.free if level == math.inf else [one for one in self.free if one.level <= level]
+        others = [] if lanes is self.free else [one for one in self.free if one.level > level]
+        place, found = bisect_left(lanes, (finish * (1 - TIME_TOLERANCE),)), list[Lane]()
+        while lanes and (amount > self.dust or not found):
+            place = min(place, len(lanes) - 1)
+            found.append(self._cut(lanes, place, amount))
             amount -= found[-1].amount
+        self.free = sorted(lanes + others) if others else lanes
         return found
 
     def hand_on(self, lanes: list[Lane], task: int, begin: float, latest_begin: float) -> None:
@@ -94,6 +105,7 @@ class Lanes:
         while self.closed and amount > self.dust:
             lane = self._cut(self.closed, -1, amount)
             self._add(lane._replace(closes=self.until))
+            self.next_dip = self.until
             amount -= lane.amount
 
     def _add(self, lane: Lane) -> None:

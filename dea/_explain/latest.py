@@ -1,4 +1,4 @@
-"""Moves each task as late as it can go, with the objective no worse."""
+"""Moves each task as late as it can go, with no objective worse."""
 
 import math
 
@@ -16,15 +16,21 @@ from dea._problem.schedule import Schedule, complete
 MOST_ROUNDS = 50  # tasks that maximum lags tie together could go on creeping
 
 
-def as_late_as_possible(problem: Problem, schedule: Schedule, goal: Goal) -> Schedule:
+def as_late_as_possible(problem: Problem, schedule: Schedule, goals: list[Goal]) -> Schedule:
     """All move together in their order, and then each alone past others, until none can."""
     spec = spec_of(problem)
     if not spec.names:
         return schedule
-    finish_by = finishes_allowed(spec, schedule, goal)
+    finish_by = np.min([finishes_allowed(spec, schedule, goal) for goal in goals], axis=0)
     until = float(finish_by.max())
-    costs = Costs(Timetable(spec, schedule, until), goal, finish_by)
-    allowance = costs.last_as_cheap if goal.may_wait(spec) else None
+    first = Timetable(spec, schedule, until)
+    all_costs = [Costs(first, goal, finish_by) for goal in goals if goal.may_wait(spec)]
+
+    def allowance(task: int, start: float) -> float:
+        for costs in all_costs:
+            start = costs.last_as_cheap(task, start)
+        return start
+
     for _ in range(MOST_ROUNDS):
         before = schedule.start
         for move in latest_starts, _one_by_one:

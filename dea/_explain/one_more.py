@@ -7,6 +7,7 @@ import numpy as np
 from dea._base.arrays import Integers
 from dea._base.notes import without_notes
 from dea._explain.usage import Supply
+from dea._problem.nodes import NO_NODE
 from dea._problem.problem import Problem, spec_of, stated_spec_of
 from dea._problem.schedule import Schedule
 
@@ -34,11 +35,16 @@ def with_one_more(problem: Problem, supply: Supply) -> Problem | None:
 
 def renumbered(schedule: Schedule, old: Problem, new: Problem) -> Schedule:
     """Machines and nodes are numbered kind by kind, so one more moves those behind it."""
-    specs, machine, node = (spec_of(old), spec_of(new)), schedule.machine, schedule.node
+    before, after, machine, node = spec_of(old), spec_of(new), schedule.machine, schedule.node
     if machine is not None and old.kinds:
-        machine = _moved(machine, *(spec.machine_counts for spec in specs))
-    if node is not None:
-        node = _moved(node, *(spec.nodes.counts for spec in specs if spec.nodes))
+        machine = _moved(machine, before.machine_counts, after.machine_counts)
+    if node is not None and before.nodes and after.nodes:
+        number_of = after.nodes.number_of  # the first has a number only among several
+        spellings = ((name, f"{name} 1", name.removesuffix(" 1")) for name in before.nodes.names)
+        numbers = [
+            next((number_of[n] for n in own if n in number_of), NO_NODE) for own in spellings
+        ]
+        node = np.array([*numbers, NO_NODE])[node]
     return Schedule(schedule.start, schedule.mode, machine=machine, node=node)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from dea._problem.spec import Spec
 START, FINISH, BEGIN = range(3)
 Moments: TypeAlias = tuple[float, float, float]
 CHANGES_IN_A_WEEK = 20  # of a usual rota
+_Time = TypeVar("_Time", float, Reals)
 _MOMENT = {"S": START, "F": FINISH}
 
 
@@ -65,7 +66,7 @@ class Timetable:
     def __len__(self) -> int:
         return len(self.work)
 
-    def rounding(self, time: float) -> float:
+    def rounding(self, time: _Time) -> _Time:
         """Moments this close are the same."""
         return 4 * TIME_TOLERANCE * (time + self.offset)
 

@@ -52,7 +52,9 @@ class _Usage:
             for pool in (pool for pool in table.pools if pool.role == "node" and pool.place):
                 shape = [*parts][nodes.shape_of[nodes.number_of[pool.place or ""]]]
                 parts[shape][pool.resource] += self._used(pool) / nodes.counts[shape]
-            yield from ((Supply("nodes", name), max(p.values())) for name, p in parts.items())
+            # The others are gone, but for the tasks that had started on them.
+            for name in spec.stated["nodes"]:
+                yield Supply("nodes", name), max(parts[name].values())
         for name, budget in spec.budget.items():
             spent = float(spec.table.demand[name][table.rows].sum())
             yield Supply("budget", name), spent / budget if budget else 0.0

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_DOWN, Decimal
 from itertools import pairwise
 
 from dea._explain.chains import chain_to, last_task, late_jobs
-from dea._explain.holds import START_OF_THE_PLAN, Hold
+from dea._explain.holds import NOW, RELEASE, START_OF_THE_PLAN, Hold
 from dea._explain.lanes import NO_TASK
 from dea._explain.timetable import FINISH, START, Timetable
 from dea._problem.clocks.date_texts import shown_time
 
 MOST_TOLD = 3  # late jobs, or gains, that get a sentence of their own
-MOST_CAUSES = 4
+MOST_CAUSES = 5
 MOST_IN_A_ROW = 6  # names in a list
 
 
@@ -21,8 +22,15 @@ def listed(parts: Sequence[str], last_word: str = "and") -> str:
     return f" {last_word} ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
+def rounded_down(value: float) -> float:
+    """To six digits or a whole number, so that "at least" stays true. Rounding errors go first."""
+    exact = Decimal(f"{value:.{10 if value % 1 else 15}g}")
+    place = Decimal(1).scaleb(exact.adjusted() - 5)
+    return float(exact.quantize(place, ROUND_DOWN) if place < 1 else int(exact))
+
+
 def amount(value: float, unit: str | None) -> str:
-    return f"{float(f'{value:.6g}'):,.15g} {unit or ''}".rstrip()
+    return f"{rounded_down(value):,.15g} {unit or ''}".rstrip()
 
 
 def _goes_without_saying(hold: Hold) -> bool:
@@ -34,9 +42,10 @@ class Story:
     def __init__(self, table: Timetable, holds: Sequence[Hold | None]) -> None:
         self.table, self.spec, self.names, self.holds = table, table.spec, table.spec.names, holds
         self.holders = [hold.holder if hold else NO_TASK for hold in holds]
+        self.last = last_task(table, holds)
 
     def of_the_end(self) -> str:
-        chain = chain_to(last_task(self.table), self.holders)
+        chain = chain_to(self.last, self.holders)
         names = [self.names[task] for task in chain]
         tasks = ", then ".join(names)
         if len(names) > MOST_IN_A_ROW:
@@ -54,7 +63,7 @@ class Story:
             chain = chain_to(task, self.holders)
             lateness = amount(self.table.moments[task][FINISH] - due[task], self.spec.unit)
             told = f"{self.names[task]} is late by {lateness}"
-            if task == last_task(self.table):
+            if task == self.last:
                 yield f"{told}, for the reasons that decide the end."
             else:
                 behind = f", at the end of a chain of {len(chain):,} tasks" * (len(chain) > 1)
@@ -77,25 +86,34 @@ class Story:
         return " ".join(clauses)
 
     def _time_spent(self, chain: list[int]) -> dict[str, float]:
-        moments, work = self.table.moments, self.table.work
-        spent = defaultdict[str, float](float)
+        table, spent = self.table, defaultdict[str, float](float)
 
-        def at_work(task: int, time: float) -> None:
-            pause = moments[task][FINISH] - moments[task][START] - work[task]
-            pause = pause if time >= work[task] + pause - self.table.rounding(time) else 0
-            spent["in time off"] += pause
-            spent["in work"] += min(time - pause, work[task])
-            spent["in lags"] += max(time - pause - work[task], 0)
+        def run(task: int, until: float, cause: str) -> None:
+            start, finish, _ = table.moments[task]
+            until = max(min(until, finish), start)
+            spent[cause] += (worked := table.hours[task][0].worked_between(start, until))
+            spent["in time off"] += until - start - worked
 
+        def wait(task: int, since: float, hold: Hold) -> None:
+            time, reason = max(table.moments[task][START] - since, 0), hold.before or hold
+            spent["in set-ups"] += (setup := min(table.setup[task], time) * bool(reason.resource))
+            is_lag = hold.kind == "task"
+            spent["in lags" if is_lag else "in time off"] += time - setup
+
+        first = self.holds[chain[0]]
+        if first and (
+            first.before in (NOW, RELEASE) or _goes_without_saying(first.before or first)
+        ):
+            wait(chain[0], self.spec.earliest[chain[0]], first)
         for holder, task in pairwise(chain):
-            hold, until = self.holds[task], moments[task][START]
+            hold = self.holds[task]
             assert hold is not None
-            if hold.before:
-                hold, until = hold.before, min(until, moments[holder][FINISH])
-                spent["in time off"] += moments[task][START] - until
-            if hold.resource:
-                spent[f"waiting for {hold.resource}"] += until - moments[holder][START]
-            else:
-                at_work(holder, until - moments[holder][START])
-        at_work(chain[-1], moments[chain[-1]][FINISH] - moments[chain[-1]][START])
+            resource = (hold.before or hold).resource
+            run(
+                holder,
+                table.moments[task][START],
+                f"waiting for {resource}" if resource else "in work",
+            )
+            wait(task, table.moments[holder][FINISH], hold)
+        run(chain[-1], table.until, "in work")
         return spent

@@ -111,6 +111,15 @@ def test_it_reaches_over_the_nights_of_a_calendar(night):
     assert floats(dea.solve(problem, seed=1)).tolist() == [0, 28]
 
 
+def test_a_task_that_fits_a_dip_may_move_into_it():
+    calendar = {"crew": [(0, 4), (2, 2), (17, 4)]}
+    problem = dea.Problem([2, 4], {"crew": [2, 3]}, release=[0, 17], calendar=calendar)
+    assert floats(dea.solve(problem, seed=1)).tolist() == [15, 0]
+    calendar = {"crew": [(0, 4), (2, 3), (8, 4)]}
+    problem = dea.Problem([2, 2], {"crew": [2, 2]}, fixed=[None, 7], calendar=calendar)
+    assert floats(dea.solve(problem, seed=1)).tolist() == [5, 0]
+
+
 def test_it_reaches_over_a_weekend_of_shifts():
     clock = {"unit": "h", "start": "2027-03-05 08:00", "shifts": {"ann": ["Mon-Fri 08:00-16:00"]}}
     problem = dea.Problem([[74], [4]], {"ann": [[0], [1]]}, capacity=1, **clock)

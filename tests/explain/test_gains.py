@@ -166,3 +166,25 @@ def test_notes_on_the_problem_are_not_repeated(caplog):
     caplog.clear()
     assert explanation(problem).resources["saw"]["gain"] == 2
     assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
+
+
+@pytest.mark.parametrize("nodes", [{"n": {"count": 1, "g": 4}}, {"m": {"count": 1, "g": 4}}])
+def test_nodes_that_are_gone_are_not_listed(nodes):
+    old = dea.solve(dea.Problem([4, 4], {"g": [4, 4]}, nodes={"n": {"count": 2, "g": 4}}))
+    found = explanation(dea.Problem([4] * 4, {"g": [4] * 4}, nodes=nodes, keep=old, now=1))
+    assert [*found.resources] == ["g", *nodes]
+    assert found.resources[next(iter(nodes))]["gain"] == 4
+
+
+def test_a_point_of_a_front_is_not_searched():
+    problem = dea.Problem([[2, 5]] * 2, {"cost": [[9, 1]] * 2}, unlimited=["cost"], machines=1)
+    front = dea.front(problem, objective=["makespan", "cost"], seed=1, max_evaluations=1000)
+    assert [point.explain().explanation.resources["machines"]["gain"] for point in front] == [
+        None
+    ] * 3
+
+
+def test_at_least_is_rounded_down():
+    for duration, shown in (1234567, "1,234,567"), (2 / 3, "0.666666"), (0.1 + 0.7, "0.8"):
+        found = explanation(dea.Problem([duration] * 2, machines=1))
+        assert f"One more machine lowers the makespan by at least {shown}." in found.sentences

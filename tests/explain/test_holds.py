@@ -218,3 +218,51 @@ def test_the_chains_of_many_late_jobs_do_not_grow_with_the_square():
     found = explanation(dea.Problem(np.ones((2000, 1)), machines=1, due=0), objective="tardiness")
     assert len(found.critical) == 2000
     assert sum(map(len, found.critical)) <= 200_000
+
+
+FRIDAY = {"unit": "h", "start": "2027-03-05 15:00", "shifts": {"r": ["Mon-Fri 08:00-16:00"]}}
+
+
+@pytest.mark.parametrize(
+    ("durations", "arguments", "spent"),
+    [
+        (
+            [1],
+            {"demands": {"r": [1]}, "calendar": {"r": [(0, 0), (9, 1)]}},
+            "9 in time off and 1 in work",
+        ),
+        ([1, 20], {"release": [10, 0], "lag": {(1, 0, "SS"): (0, 4)}}, "20 in work"),
+        (
+            [1, 1],
+            {"machines": 1, "setup": 50},
+            "100 in set-ups, 1 waiting for machines and 1 in work",
+        ),
+        ([1, 2], {"lag": {(0, 1): 7}}, "7 in lags and 3 in work"),
+        (
+            [12, 80],
+            {"demands": {"r": [1, 0]}, "capacity": 1, "lag": {(0, 1, "SS"): 20}, **FRIDAY},
+            "81 h in work and 19 h in time off",
+        ),
+        (
+            [5, 2],
+            {"demands": {"r": [1, 1]}, "capacity": 1, "fixed": [0, None], **FRIDAY},
+            "64 h in time off, 5 h waiting for r and 2 h in work",
+        ),
+    ],
+)
+def test_where_a_chains_time_goes(durations, arguments, spent):
+    assert f" spends {spent}." in explanation(dea.Problem(durations, **arguments)).sentences[0]
+
+
+@pytest.mark.parametrize("zero", [0, 1.8e9])
+def test_a_price_holds_only_at_the_edge_of_a_valley(zero):
+    prices = {"r": {"bill": [(0, 9), (zero + 3600, 1), (zero + 4205, 9)]}}
+    problem = dea.Problem([600], {"r": [1]}, release=zero, deadline=zero + 9000, prices=prices)
+    result = dea.solve(problem, seed=1, objective="bill")
+    assert result.explain(time_limit=0).explanation.held_by[0]["kind"] == "price"
+    assert result.latest().explain(time_limit=0).explanation.held_by == (None,)
+
+
+def test_a_late_job_that_weighs_nothing_is_not_critical():
+    problem = dea.Problem([3, 9], names="ab", due=[1, 20], weight=[0, 1])
+    assert explanation(problem, objective="tardiness").critical == (("b",),)

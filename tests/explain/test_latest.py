@@ -80,3 +80,21 @@ def test_an_objective_of_your_own_is_refused():
     result = dea.solve(dea.Problem([[1]]), max_evaluations=5, objective=lambda s, f, m: f.sum(1))
     with pytest.raises(ValueError, match="function"):
         result.latest()
+
+
+def test_the_same_chain_still_decides_the_end():
+    problem = dea.Problem([5, 5, 1], names=["a", "b", "tiny"], after={"b": ["a"]})
+    late = dea.solve(problem, seed=1).latest()
+    assert late.explain(time_limit=0).explanation.critical == (("a", "b"),)
+
+
+def test_a_point_of_a_front_keeps_both_objectives():
+    problem, both = dea.Problem([10, 1], due=[10, 2]), ["makespan", "tardiness"]
+    [point] = dea.front(problem, objective=both, seed=1, max_evaluations=500)
+    assert point.latest().schedule.start.tolist() == [0, 1]
+    assert point.latest().values == point.values
+
+
+def test_a_note_says_that_tasks_become_late(caplog):
+    assert starts(dea.Problem([50, 5], due=[100, 10])) == [0, 45]
+    assert "1 more of the tasks end after their due dates" in caplog.text

@@ -1,6 +1,9 @@
 """A result with its explanation, or with its tasks as late as they can be."""
 
+import logging
 from dataclasses import replace
+
+import numpy as np
 
 from dea._base.cores import checked_workers
 from dea._base.validate import real
@@ -9,11 +12,14 @@ from dea._explain.latest import as_late_as_possible
 from dea._explain.timetable import Timetable
 from dea._explain.usage import Supply, usage_of
 from dea._problem.check import check
-from dea._problem.goal import goal_of
+from dea._problem.dates import is_after
+from dea._problem.goal import Goal, goal_of, named_terms
 from dea._problem.problem import spec_of
 from dea._problem.schedule import Schedule, complete
 from dea._search.explaining.gains import Gains
 from dea._search.result import Result
+
+log = logging.getLogger("dea")
 
 
 def explained(result: Result, time_limit: float, workers: int) -> Result:
@@ -21,7 +27,7 @@ def explained(result: Result, time_limit: float, workers: int) -> Result:
     spec = spec_of(result.problem)
     table = Timetable(spec, _schedule_of(result))
     explanation = explanation_of(table, goal_of(spec, result.terms))
-    if time_limit and spec.names and not _has_own_function(result):
+    if time_limit and spec.names and not (_has_own_function(result) or _other_goals(result)):
         supplies, gains = scarcest_first(table, explanation), Gains(result, time_limit, workers)
         gains.search(supplies)
         found = gains.by_name()
@@ -49,7 +55,14 @@ def moved_late(result: Result) -> Result:
     problem, schedule = result.problem, _schedule_of(result)
     if _has_own_function(result):
         raise ValueError("a result does not hold its objective's function, so no task can be moved")
-    schedule = as_late_as_possible(problem, schedule, goal_of(spec_of(problem), result.terms))
+    spec, before = spec_of(problem), schedule
+    goals = [goal_of(spec, result.terms), *_other_goals(result)]
+    schedule = as_late_as_possible(problem, before, goals)
+    was_late, is_late = (
+        is_after(np.asarray(one.finish), problem.due) for one in (before, schedule)
+    )
+    if count := np.count_nonzero(is_late & ~was_late):
+        log.warning("the objective lets %d more of the tasks end after their due dates", count)
     value = makespan = check(problem, schedule)
     if result.terms:
         value = check(problem, schedule, result.terms)
@@ -61,6 +74,13 @@ def moved_late(result: Result) -> Result:
         lower_bound=value if result.status == "optimal" else result.lower_bound,
         explanation=None,
     )
+
+
+def _other_goals(result: Result) -> list[Goal]:
+    """A point of a front has the terms of its other objective with the weight 0."""
+    spec = spec_of(result.problem)
+    names = [name for name, weight in (result.terms or {}).items() if not weight]
+    return [Goal(((name, 1.0),), frozenset({name} - named_terms(spec, [name]))) for name in names]
 
 
 def _has_own_function(result: Result) -> bool:
