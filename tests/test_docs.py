@@ -66,6 +66,7 @@ def test_links(page):
 def test_help_reads_well(name):
     item = getattr(dea, name)
     text = pydoc.render_doc(item, renderer=pydoc.plaintext)
+    text = re.sub(r"__dataclass_fields__ = .*", "", text)  # cut short, wherever Python likes
     assert "numpy._typing" not in text
     assert max(map(len, text.splitlines())) < 600
     members = [name for name in vars(item) if name[0] != "_"] if isinstance(item, type) else []

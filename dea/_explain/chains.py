@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dea._explain.booked import FINISH, START, BookedPlan
 from dea._explain.holds import Hold
-from dea._explain.lanes import NO_TASK
-from dea._explain.timetable import FINISH, START, Timetable
+from dea._explain.strands import NO_TASK
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal
 
@@ -22,7 +22,7 @@ def chain_to(task: int, holders: Sequence[int], most: int | None = None) -> list
     return [*reversed(found)]
 
 
-def last_task(table: Timetable, holds: Sequence[Hold | None]) -> int:
+def last_task(plan: BookedPlan, holds: Sequence[Hold | None]) -> int:
     """Of those that end last, one whose chain is held at its beginning, and reaches far back."""
     first_of: dict[int, int] = {}
 
@@ -33,15 +33,15 @@ def last_task(table: Timetable, holds: Sequence[Hold | None]) -> int:
             task = hold.holder if hold and hold.holder != NO_TASK else task
         first = first_of.get(task, task)
         first_of.update(dict.fromkeys(chain, first))
-        return holds[first] is None, table.moments[first][START]
+        return holds[first] is None, plan.moments[first][START]
 
-    end = table.until - table.rounding(table.until)
-    return min((task for task in table.backwards() if table.moments[task][FINISH] >= end), key=rank)
+    end = plan.until - plan.rounding(plan.until)
+    return min((task for task in plan.backwards() if plan.moments[task][FINISH] >= end), key=rank)
 
 
-def late_jobs(table: Timetable) -> list[int]:
+def late_jobs(plan: BookedPlan) -> list[int]:
     """Their last tasks, from the one whose lateness weighs most. Steps may share a due date."""
-    spec, finish = table.spec, table.columns[FINISH]
+    spec, finish = plan.spec, plan.columns[FINISH]
     due, earlier, later = spec.dates["due"], spec.links.earlier, spec.links.later
     is_late = is_after(finish, due)
     is_late[earlier[(due[earlier] == due[later]) & (finish[earlier] <= finish[later])]] = False
@@ -51,10 +51,10 @@ def late_jobs(table: Timetable) -> list[int]:
 
 
 def critical_chains(
-    table: Timetable, goal: Goal, holders: Sequence[int], last: int
+    plan: BookedPlan, goal: Goal, holders: Sequence[int], last: int
 ) -> list[list[int]]:
     counts_lateness = goal["tardiness"] or goal["late"] or goal["max-tardiness"]
-    weight = table.spec.dates["weight"]
-    late = [task for task in late_jobs(table) if counts_lateness and weight[task]]
+    weight = plan.spec.dates["weight"]
+    late = [task for task in late_jobs(plan) if counts_lateness and weight[task]]
     chains = [chain_to(task, holders, max(MOST_NAMES // len(late), 2)) for task in late]
     return [chain_to(last, holders), *chains] if goal["makespan"] or not late else chains

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dea._base.arrays import Reals, distinct
+from dea._explain.booked import START, BookedPlan
 from dea._explain.hours import steps_between
-from dea._explain.timetable import START, Timetable
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal
 from dea._problem.schedule import Schedule
@@ -46,10 +46,10 @@ class _Cheap(NamedTuple):
 
 
 class Costs:
-    """No task may cost more than it does in this timetable."""
+    """No task may cost more than it does in this plan."""
 
-    def __init__(self, table: Timetable, goal: Goal, finish_by: Reals) -> None:
-        self.table, self.spec, self.goal, self.finish_by = table, table.spec, goal, finish_by
+    def __init__(self, plan: BookedPlan, goal: Goal, finish_by: Reals) -> None:
+        self.plan, self.spec, self.goal, self.finish_by = plan, plan.spec, goal, finish_by
         self.cheap: dict[int, _Cheap] = {}
 
     def last_as_cheap(self, task: int, start_by: float) -> float:
@@ -77,13 +77,13 @@ class Costs:
 
     def _at(self, task: int, starts: Reals) -> Reals:
         tasks = np.full(len(starts), task)
-        return self.goal.by_task(self.spec, self.table.rows[tasks], starts, tasks)
+        return self.goal.by_task(self.spec, self.plan.rows[tasks], starts, tasks)
 
     def _bends(self, task: int) -> Reals:
         """The starts, from its own to the last, between which its cost is linear."""
-        spec, table, row = self.spec, self.table, self.table.rows[task]
-        first, until = table.moments[task][START], float(self.finish_by[task])
-        last = max(table.hours[task][0].latest_start(until, table.work[task]), first)
+        spec, plan, row = self.spec, self.plan, self.plan.rows[task]
+        first, until = plan.moments[task][START], float(self.finish_by[task])
+        last = max(plan.hours[task][0].latest_start(until, plan.work[task]), first)
         edges = [np.array([spec.dates["due"][task]])]
         edges += [
             steps_between(series.steps, first, until)[0]
@@ -94,7 +94,7 @@ class Costs:
             edges.append(spec.baseline.start[task, None])
         if (shifts := spec.shifts) is not None:
             edges += shifts.openings.between(shifts.of_row[row], first, until)
-        moments, work = np.concatenate(edges), table.work[task]
+        moments, work = np.concatenate(edges), plan.work[task]
         moments = moments[(moments > first) & (moments <= until)]
         if shifts is None:
             starts = np.append(moments, moments - work)

@@ -8,11 +8,11 @@ from typing import Any, NotRequired, TypedDict
 from dea._base.arrays import Reals, read_only
 from dea._base.public import public
 from dea._base.text import printable
+from dea._explain.booked import BookedPlan
 from dea._explain.chains import critical_chains
 from dea._explain.floats import floats_of
 from dea._explain.holds import Hold, Kind, holds_of
-from dea._explain.lanes import NO_TASK
-from dea._explain.timetable import Timetable
+from dea._explain.strands import NO_TASK
 from dea._explain.usage import usage_of
 from dea._explain.words import Story
 from dea._problem.goal import Goal
@@ -26,7 +26,7 @@ class HeldBy(TypedDict):
     before: NotRequired["HeldBy"]
 
 
-class Use(TypedDict):
+class Worth(TypedDict):
     used: float
     gain: float | None
 
@@ -52,7 +52,7 @@ class Explanation:
     float: Reals
     held_by: tuple[HeldBy | None, ...]
     critical: tuple[tuple[str, ...], ...]
-    resources: dict[str, Use]
+    resources: dict[str, Worth]
     sentences: tuple[str, ...]
 
     def __str__(self) -> str:
@@ -62,19 +62,19 @@ class Explanation:
         return f"<Explanation: {printable(' '.join(self.sentences))}>"
 
 
-def explanation_of(table: Timetable, goal: Goal) -> Explanation:
+def explanation_of(plan: BookedPlan, goal: Goal) -> Explanation:
     """Without any gain."""
-    floats, names = read_only(floats_of(table)), table.spec.names
+    floats, names = read_only(floats_of(plan)), plan.spec.names
     if not names:
         return Explanation(float=floats, held_by=(), critical=(), resources={}, sentences=())
-    holds = holds_of(table, goal, floats)
-    story = Story(table, holds)
-    chains = critical_chains(table, goal, story.holders, story.last)
+    holds = holds_of(plan, goal, floats)
+    story = Story(plan, holds)
+    chains = critical_chains(plan, goal, story.holders, story.last)
     return Explanation(
         float=floats,
         held_by=tuple(_named(hold, names) if hold else None for hold in holds),
         critical=tuple(tuple(names[task] for task in chain) for chain in chains),
-        resources={name: Use(used=used, gain=None) for name, (_, used) in usage_of(table).items()},
+        resources={name: Worth(used=used, gain=None) for name, (_, used) in usage_of(plan).items()},
         sentences=(story.of_the_end(), *story.of_late_jobs()),
     )
 

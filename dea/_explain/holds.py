@@ -7,18 +7,18 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from dea._base.arrays import Reals
-from dea._explain.lanes import NO_TASK
-from dea._explain.pools import Pool, machine_name
-from dea._explain.timetable import (
+from dea._explain.booked import (
     BEGIN,
     FINISH,
     START,
     Arc,
     Barrier,
+    BookedPlan,
     Moments,
-    Timetable,
     first_moment,
 )
+from dea._explain.pools import Pool, machine_name
+from dea._explain.strands import NO_TASK
 from dea._problem.goal import Goal
 
 Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
@@ -51,11 +51,11 @@ START_OF_THE_PLAN = Hold("date", "the start of the plan")
 NOW, RELEASE = Hold("date", "now"), Hold("date", "its release")
 
 
-def holds_of(table: Timetable, goal: Goal, floats: Reals) -> list[Hold | None]:
-    finder = _Finder(table, floats)
-    found = _grounded([finder.holds(task) for task in range(len(table))], table.backwards()[::-1])
-    if goal.may_wait(table.spec):
-        for task, cost in _dearer_at(table, goal, finder.tried):
+def holds_of(plan: BookedPlan, goal: Goal, floats: Reals) -> list[Hold | None]:
+    finder = _Finder(plan, floats)
+    found = _grounded([finder.holds(task) for task in range(len(plan))], plan.backwards()[::-1])
+    if goal.may_wait(plan.spec):
+        for task, cost in _dearer_at(plan, goal, finder.tried):
             if (hold := found[task]) is None:
                 found[task] = cost
             elif hold.kind == "time off" and hold.before is None:
@@ -93,36 +93,36 @@ def _after_time_off(time_off: Hold, before: Hold) -> Hold:
 
 
 class _Finder:
-    def __init__(self, table: Timetable, floats: Reals) -> None:
-        self.table, self.spec, self.floats = table, table.spec, floats
-        self.held = table.held(sorted(table.pools, key=lambda pool: TELLING.index(pool.role)))
-        self.profiles = {pool: table.profile(pool) for pool in table.pools}
-        self.arcs_into: list[list[Arc]] = [[] for _ in range(len(table))]
-        for arc in table.arcs():
+    def __init__(self, plan: BookedPlan, floats: Reals) -> None:
+        self.plan, self.spec, self.floats = plan, plan.spec, floats
+        self.held = plan.held(sorted(plan.pools, key=lambda pool: TELLING.index(pool.role)))
+        self.vacancies = {pool: plan.vacancy(pool) for pool in plan.pools}
+        self.arcs_into: list[list[Arc]] = [[] for _ in range(len(plan))]
+        for arc in plan.arcs():
             self.arcs_into[arc.later].append(arc)
-        self.earliest, self.floor = self.spec.earliest, self.spec.setup_floor[table.rows]
-        start, finish, _ = table.columns
-        self.tried = start - np.maximum(NUDGE * (finish - start), SOONER * table.rounding(finish))
+        self.earliest, self.floor = self.spec.earliest, self.spec.setup_floor[plan.rows]
+        start, finish, _ = plan.columns
+        self.tried = start - np.maximum(NUDGE * (finish - start), SOONER * plan.rounding(finish))
 
     def holds(self, task: int) -> Iterator[Hold]:
         """Each of which forbids a start just before its own, the most telling first."""
-        table, (start, finish, _) = self.table, self.table.moments[task]
-        if table.is_settled[task]:
+        plan, (start, finish, _) = self.plan, self.plan.moments[task]
+        if plan.is_settled[task]:
             yield Hold("date", self._settled_by(task))
             return
-        sooner = start - max(SOONER * table.rounding(finish), np.spacing(start))
-        place = table.moments_at(task, sooner)
+        sooner = start - max(SOONER * plan.rounding(finish), np.spacing(start))
+        place = plan.moments_at(task, sooner)
         time_off = self._time_off(task, place)
         yield from self._rules_broken(task, place)
         if time_off is None:
             return
         barriers = [
-            Barrier(table.below(pool, amount), first_moment(pool))
+            Barrier(plan.below(pool, amount), first_moment(pool))
             for pool, amount in self.held[task]
             if pool.varies
         ]
-        first = self.earliest[task] - table.rounding(finish)
-        if (last := table.last_fit(task, sooner, finish, barriers, first)) is None:
+        first = self.earliest[task] - plan.rounding(finish)
+        if (last := plan.last_fit(task, sooner, finish, barriers, first)) is None:
             yield from (_after_time_off(time_off, hold) for hold in self._links(task, first))
             yield _after_time_off(time_off, self._date(task))
             return
@@ -136,15 +136,15 @@ class _Finder:
         if self.spec.dates.done[task] == 1:
             return "being done"
         if self.spec.baseline and self.spec.stays[task]:
-            has_ended = self.table.moments[task][FINISH] <= self.spec.baseline.now
+            has_ended = self.plan.moments[task][FINISH] <= self.spec.baseline.now
             kept = "having ended" if has_ended else "having started"
             return kept if self.spec.baseline.kept[task] else "the freeze"
         return "its fixed start"
 
     def _rules_broken(self, task: int, place: Moments) -> Iterator[Hold]:
         """All but time off. What another machine or node might cure comes late."""
-        table, names = self.table, self.spec.names
-        rounding = table.rounding(table.moments[task][FINISH])
+        plan, names = self.plan, self.spec.names
+        rounding = plan.rounding(plan.moments[task][FINISH])
         broken = self._arcs_broken(task, place)
         yield from (Hold("task", names[a.earlier], a.earlier) for a in broken if a.role == "link")
         if place[START] + rounding < self.earliest[task]:
@@ -152,7 +152,7 @@ class _Finder:
         for arc in broken:
             if arc.role == "set-up":
                 yield self._setup(task, arc.earlier)
-        if table.setup[task] and place[BEGIN] + rounding < self.floor[task]:
+        if plan.setup[task] and place[BEGIN] + rounding < self.floor[task]:
             yield self._setup(task, NO_TASK)
         for pool, amount in self.held[task]:
             if hold := self._full(task, place, pool, amount):
@@ -163,7 +163,7 @@ class _Finder:
 
     def _arcs_broken(self, task: int, place: Moments) -> list[Arc]:
         """The most broken first."""
-        moments, rounding = self.table.moments, self.table.rounding
+        moments, rounding = self.plan.moments, self.plan.rounding
         found = [
             (place[arc.later_moment] - moments[arc.earlier][arc.earlier_moment] - arc.lag, arc)
             for arc in self.arcs_into[task]
@@ -171,7 +171,7 @@ class _Finder:
         return [arc for room, arc in sorted(found) if -room > rounding(moments[task][FINISH])]
 
     def _links(self, task: int, start: float) -> Iterator[Hold]:
-        for arc in self._arcs_broken(task, self.table.moments_at(task, max(start, 0))):
+        for arc in self._arcs_broken(task, self.plan.moments_at(task, max(start, 0))):
             if arc.role == "link":
                 yield Hold("task", self.spec.names[arc.earlier], arc.earlier)
 
@@ -182,52 +182,52 @@ class _Finder:
         return RELEASE if self.earliest[task] else START_OF_THE_PLAN
 
     def _setup(self, task: int, earlier: int) -> Hold:
-        spec, machine = self.spec, self.table.schedule.machine
+        spec, machine = self.spec, self.plan.schedule.machine
         assert machine is not None
         name = machine_name(spec, int(machine[task]))
-        kind = [*spec.machine_counts][spec.kind_of[self.table.rows[task]]]
+        kind = [*spec.machine_counts][spec.kind_of[self.plan.rows[task]]]
         if earlier == NO_TASK:
             return Hold("resource", f"its set-up on {name}", resource=kind)
-        text = f"{name} ({spec.names[earlier]})" + " and a set-up" * bool(self.table.setup[task])
+        text = f"{name} ({spec.names[earlier]})" + " and a set-up" * bool(self.plan.setup[task])
         return Hold("resource", text, earlier, kind)
 
     def _full(self, task: int, place: Moments, pool: Pool, amount: float) -> Hold | None:
         """Of those that hold it at the last moment without room, the first to let go is named."""
-        table, moment = self.table, first_moment(pool)
-        since, until = place[moment], min(place[FINISH], table.moments[task][moment])
-        lack = self.profiles[pool].lacking(amount, since, until).last_within(since, until)
+        plan, moment = self.plan, first_moment(pool)
+        since, until = place[moment], min(place[FINISH], plan.moments[task][moment])
+        lack = self.vacancies[pool].lacking(amount, since, until).last_within(since, until)
         if lack is None:
             return None
         end = min(lack[1], until)
-        time = end - table.rounding(end) / 2
-        if pool.varies and table.below(pool, amount).last_within(time, end):
+        time = end - plan.rounding(end) / 2
+        if pool.varies and plan.below(pool, amount).last_within(time, end):
             return None
-        finish = table.columns[FINISH][pool.tasks]
-        holding = ((finish > time) & (table.columns[moment][pool.tasks] < time)).nonzero()[0]
+        finish = plan.columns[FINISH][pool.tasks]
+        holding = ((finish > time) & (plan.columns[moment][pool.tasks] < time)).nonzero()[0]
         if not len(holding):
             return None
-        first = holding[finish[holding] <= finish[holding].min() + table.rounding(time)]
+        first = holding[finish[holding] <= finish[holding].min() + plan.rounding(time)]
         holder = int(pool.tasks[first[self.floats[pool.tasks[first]].argmin()]])
         what = f"{pool.resource} on {pool.place}" if pool.role == "node" else pool.place
         text = f"{what or pool.resource} ({self.spec.names[holder]})"
-        if pool.varies and table.moments[holder][FINISH] > lack[1] + table.rounding(end):
+        if pool.varies and plan.moments[holder][FINISH] > lack[1] + plan.rounding(end):
             text += " until its calendar rises"
         return Hold("resource", text, holder, pool.resource)
 
     def _time_off(self, task: int, place: Moments) -> Hold | None:
-        table, shifts, start = self.table, self.spec.shifts, place[START]
+        plan, shifts, start = self.plan, self.spec.shifts, place[START]
         if start < 0:
             return None
-        if shifts and not table.hours[task][0].is_open(start):
+        if shifts and not plan.hours[task][0].is_open(start):
             for pool, _ in self.held[task]:
                 rota = shifts.of_limit.get(pool.resource)
-                if rota is not None and not table.hours_of(rota).is_open(start):
+                if rota is not None and not plan.hours_of(rota).is_open(start):
                     return _time_off_of(pool.resource)
             return Hold("time off", "time off")
         for pool, amount in self.held[task]:
             moment = first_moment(pool)
-            since, until = place[moment], table.moments[task][moment]
-            if pool.varies and table.below(pool, amount).last_within(since, until):
+            since, until = place[moment], plan.moments[task][moment]
+            if pool.varies and plan.below(pool, amount).last_within(since, until):
                 return _time_off_of(pool.resource)
         return None
 
@@ -236,9 +236,9 @@ def _time_off_of(resource: str) -> Hold:
     return Hold("time off", f"time off for {resource}", resource=resource)
 
 
-def _dearer_at(table: Timetable, goal: Goal, sooner: Reals) -> Iterator[tuple[int, Hold]]:
+def _dearer_at(plan: BookedPlan, goal: Goal, sooner: Reals) -> Iterator[tuple[int, Hold]]:
     """The tasks that would cost more at these starts, each with the term that rises most."""
-    spec, rows, starts = table.spec, table.rows, np.array([table.schedule.start, sooner.clip(0)])
+    spec, rows, starts = plan.spec, plan.rows, np.array([plan.schedule.start, sooner.clip(0)])
     spans, holds, rises = spec.spans_of(rows, starts), [], []
     for series, weight in goal.series(spec):
         holds.append(Hold("price", f"the price of {series.resource}", resource=series.resource))
@@ -250,7 +250,7 @@ def _dearer_at(table: Timetable, goal: Goal, sooner: Reals) -> Iterator[tuple[in
     now, then = goal.by_task(spec, rows, starts)
     sizes = np.abs(rises)[:, 0]
     # A price is also paid for the rounding of the finish.
-    blur = SOONER * np.spacing(table.columns[FINISH]) / np.where(spans[0] > 0, spans[0], np.inf)
+    blur = SOONER * np.spacing(plan.columns[FINISH]) / np.where(spans[0] > 0, spans[0], np.inf)
     noise = NUDGE**3 * sizes.sum(axis=0) + blur * sizes[: len(goal.series(spec))].sum(axis=0)
     for task in np.flatnonzero(then - now > noise).tolist():
         yield task, holds[term[task]]

@@ -6,15 +6,15 @@ import numpy as np
 
 from dea._base.arrays import Integers
 from dea._base.notes import without_notes
-from dea._explain.usage import Supply
+from dea._explain.usage import Stock
 from dea._problem.nodes import NO_NODE
 from dea._problem.problem import Problem, spec_of, stated_spec_of
 from dea._problem.schedule import Schedule
 
 
-def with_one_more(problem: Problem, supply: Supply) -> Problem | None:
+def with_one_more(problem: Problem, stock: Stock) -> Problem | None:
     """The new unit has the hours of the others. None where the nodes, not a pool, are the limit."""
-    (keyword, name), state = supply, problem.__getstate__()
+    (keyword, name), state = stock, problem.__getstate__()
     nodes = stated_spec_of(problem).nodes
     if keyword == "capacity" and nodes and problem.capacity[name] >= nodes.totals.get(name, np.inf):
         return None

@@ -44,7 +44,7 @@ class Pool:
         return ROUNDING * min(self.steps.peak, float(self.amounts.sum()))
 
 
-class Profile:
+class Vacancy:
     """What is free of a pool, step by step."""
 
     def __init__(self, pool: Pool, since: float, until: float) -> None:

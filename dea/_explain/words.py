@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, Decimal
 from itertools import pairwise
 
+from dea._explain.booked import FINISH, START, BookedPlan
 from dea._explain.chains import chain_to, last_task, late_jobs
 from dea._explain.holds import NOW, RELEASE, START_OF_THE_PLAN, Hold
-from dea._explain.lanes import NO_TASK
-from dea._explain.timetable import FINISH, START, Timetable
+from dea._explain.strands import NO_TASK
 from dea._problem.clocks.date_texts import shown_time
 
 MOST_TOLD = 3  # late jobs, or gains, that get a sentence of their own
@@ -39,10 +39,10 @@ def _goes_without_saying(hold: Hold) -> bool:
 
 
 class Story:
-    def __init__(self, table: Timetable, holds: Sequence[Hold | None]) -> None:
-        self.table, self.spec, self.names, self.holds = table, table.spec, table.spec.names, holds
+    def __init__(self, plan: BookedPlan, holds: Sequence[Hold | None]) -> None:
+        self.plan, self.spec, self.names, self.holds = plan, plan.spec, plan.spec.names, holds
         self.holders = [hold.holder if hold else NO_TASK for hold in holds]
-        self.last = last_task(table, holds)
+        self.last = last_task(plan, holds)
 
     def of_the_end(self) -> str:
         chain = chain_to(self.last, self.holders)
@@ -50,18 +50,18 @@ class Story:
         tasks = ", then ".join(names)
         if len(names) > MOST_IN_A_ROW:
             tasks = f"a chain of {len(names):,} tasks, from {names[0]} to {names[-1]}"
-        end = shown_time(self.spec.clock, self.table.until, "left")
+        end = shown_time(self.spec.clock, self.plan.until, "left")
         return f"The end at {end} is decided by {tasks}. {self._why(chain)}"
 
     def of_late_jobs(self) -> Iterator[str]:
-        due, late = self.spec.dates["due"], late_jobs(self.table)
+        due, late = self.spec.dates["due"], late_jobs(self.plan)
         if len(late) > 1:
             yield f"{len(late):,} jobs are late: {listed([self.names[task] for task in late])}."
         elif not late and "due" in self.spec.dates.stated:
             yield "No job is late."
         for task in late[:MOST_TOLD]:
             chain = chain_to(task, self.holders)
-            lateness = amount(self.table.moments[task][FINISH] - due[task], self.spec.unit)
+            lateness = amount(self.plan.moments[task][FINISH] - due[task], self.spec.unit)
             told = f"{self.names[task]} is late by {lateness}"
             if task == self.last:
                 yield f"{told}, for the reasons that decide the end."
@@ -75,7 +75,7 @@ class Story:
         parts = [
             f"{amount(time, self.spec.unit)} {cause}"
             for cause, time in spent[:MOST_CAUSES]
-            if time > self.table.rounding(self.table.until)
+            if time > self.plan.rounding(self.plan.until)
         ]
         subject, first = "That chain" if len(chain) > 1 else "It", self.names[chain[0]]
         clauses = [f"{subject} spends {listed(parts) if parts else 'no time'}."]
@@ -86,17 +86,17 @@ class Story:
         return " ".join(clauses)
 
     def _time_spent(self, chain: list[int]) -> dict[str, float]:
-        table, spent = self.table, defaultdict[str, float](float)
+        plan, spent = self.plan, defaultdict[str, float](float)
 
         def run(task: int, until: float, cause: str) -> None:
-            start, finish, _ = table.moments[task]
+            start, finish, _ = plan.moments[task]
             until = max(min(until, finish), start)
-            spent[cause] += (worked := table.hours[task][0].worked_between(start, until))
+            spent[cause] += (worked := plan.hours[task][0].worked_between(start, until))
             spent["in time off"] += until - start - worked
 
         def wait(task: int, since: float, hold: Hold) -> None:
-            time, reason = max(table.moments[task][START] - since, 0), hold.before or hold
-            spent["in set-ups"] += (setup := min(table.setup[task], time) * bool(reason.resource))
+            time, reason = max(plan.moments[task][START] - since, 0), hold.before or hold
+            spent["in set-ups"] += (setup := min(plan.setup[task], time) * bool(reason.resource))
             is_lag = hold.kind == "task"
             spent["in lags" if is_lag else "in time off"] += time - setup
 
@@ -111,9 +111,9 @@ class Story:
             resource = (hold.before or hold).resource
             run(
                 holder,
-                table.moments[task][START],
+                plan.moments[task][START],
                 f"waiting for {resource}" if resource else "in work",
             )
-            wait(task, table.moments[holder][FINISH], hold)
-        run(chain[-1], table.until, "in work")
+            wait(task, plan.moments[holder][FINISH], hold)
+        run(chain[-1], plan.until, "in work")
         return spent

@@ -7,7 +7,7 @@ from dea._search.result import Result
 from dea.plot._common import CLOSED, boxes
 from dea.plot._levels import drawn_steps
 from dea.plot._rows import Rows
-from dea.plot._tasks import RED, Span
+from dea.plot._tasks import RED, Extent
 from dea.plot._time_off import closed_rows
 
 # More would merge into one blot, and a short period may repeat a billion times.
@@ -15,7 +15,7 @@ MOST_STEPS = 400
 
 
 def draw_steps(
-    ax: Axes, steps: Steps, span: Span, color: str = RED, label: str = "capacity"
+    ax: Axes, steps: Steps, span: Extent, color: str = RED, label: str = "capacity"
 ) -> float:
     """Draw a limit or price over the span, or the range of too many steps. Return its highest."""
     edges, high, low = drawn_steps(steps, span, MOST_STEPS)

@@ -13,7 +13,7 @@ from dea._problem.problem import spec_of
 from dea._search.result import Result
 from dea.plot._pauses import NONE, joined, setup_pauses, task_pauses
 from dea.plot._rows import Rows
-from dea.plot._tasks import PRICE_COLORS, Span, shortened, tasks_of
+from dea.plot._tasks import PRICE_COLORS, Extent, shortened, tasks_of
 from dea.plot._time_off import limits_shown, step_count
 
 MOST_KINDS = MOST_SERIES = 8
@@ -73,7 +73,7 @@ def price_style(result: Result, series: Series) -> tuple[list[str], str]:
     return lines, PRICE_COLORS[prices.names.index(series.name) % len(PRICE_COLORS)]
 
 
-def drawn_steps(steps: Steps, span: Span, most: int) -> DrawnSteps:
+def drawn_steps(steps: Steps, span: Extent, most: int) -> DrawnSteps:
     if step_count(steps, span) <= most:
         times, values = steps.between(*span)
         return DrawnSteps(np.append(times, span.end), np.append(values, values[-1]), None)

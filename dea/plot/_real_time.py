@@ -15,7 +15,7 @@ from dea._problem.clocks.zones import SECOND
 from dea._problem.problem import spec_of, with_spec
 from dea._problem.schedule import Schedule, dated_columns
 from dea._search.result import Result
-from dea.plot._tasks import FARTHEST_DATE, Span
+from dea.plot._tasks import FARTHEST_DATE, Extent
 
 # Past these, single steps and nights could not be seen.
 MOST_REPEATED_STEPS, MOST_DAYS = 200_000, 40_000
@@ -65,7 +65,7 @@ def on_real_time(result: Result) -> Result:
     )
 
 
-def time_off(clock: Clock, span: Span) -> tuple[Reals, Reals]:
+def time_off(clock: Clock, span: Extent) -> tuple[Reals, Reals]:
     """The begins and ends, in real time, of the stretches that are wide enough to see."""
     first, last = clock.elapsed.utc_at(span) // (DAY * SECOND)
     days = np.arange(first - 2, min(last, first + MOST_DAYS) + 2)

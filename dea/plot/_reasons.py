@@ -5,7 +5,7 @@ from typing import Any
 
 from dea._base.text import printable
 from dea._explain.explanation import Explanation, holders_of
-from dea._explain.lanes import NO_TASK
+from dea._explain.strands import NO_TASK
 from dea._explain.words import amount
 from dea._problem.problem import spec_of
 from dea._search.gap import terms_in, unit_of_objective

@@ -23,7 +23,7 @@ FARTHEST_DATE = 1.25
 MARGIN = 0.005  # of the time axis
 
 
-class Span(NamedTuple):
+class Extent(NamedTuple):
     """Of the time axis."""
 
     begin: float
@@ -37,7 +37,7 @@ class Tasks(NamedTuple):
     rows: Integers  # of the table of modes
     amounts: dict[str, Reals]
     late: NDArray[np.bool_]
-    span: Span
+    span: Extent
     setup_start: Reals
     node: Integers | None
 
@@ -58,12 +58,12 @@ def tasks_of(result: Result) -> Tasks:
     return Tasks(*placed, rows, amounts, late, span, setup_start, schedule.node)
 
 
-def _span(problem: Problem, first: float, last: float) -> Span:
+def _span(problem: Problem, first: float, last: float) -> Extent:
     """From time 0, unless most of the axis would then be empty."""
     begin = first - MARGIN * (last - first) if first > last - first > 0 else 0.0
     dates = np.append(problem.due, problem.deadline) - begin
     length = float(dates[dates <= FARTHEST_DATE * (last - begin)].max(initial=last - begin))
-    return Span(begin, begin + length * (1 + MARGIN) or 1)
+    return Extent(begin, begin + length * (1 + MARGIN) or 1)
 
 
 def critical_tasks(result: Result) -> NDArray[np.bool_]:

@@ -16,7 +16,7 @@ from dea._problem.clocks.zones import SECOND
 from dea._problem.problem import Problem, spec_of
 from dea.plot._common import boxes
 from dea.plot._real_time import time_off
-from dea.plot._tasks import Span
+from dea.plot._tasks import Extent
 
 MOST_DATES = 8
 FEWEST_SECONDS = 5
@@ -24,7 +24,7 @@ FEWEST_SECONDS = 5
 YEARS = np.datetime64("1000"), np.datetime64("8000")
 
 
-def time_axis(ax: Axes, problem: Problem, span: Span) -> None:
+def time_axis(ax: Axes, problem: Problem, span: Extent) -> None:
     working = spec_of(problem).clock
     clock = working.elapsed
     ax.set_xlim(*span)

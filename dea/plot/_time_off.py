@@ -9,10 +9,10 @@ from dea._problem.problem import spec_of
 from dea._search.result import Result
 from dea.plot._pauses import MOST_STRETCHES, closed_by_shifts
 from dea.plot._rows import Rows
-from dea.plot._tasks import Span, tasks_of
+from dea.plot._tasks import Extent, tasks_of
 
 
-def step_count(steps: Steps, span: Span) -> float:
+def step_count(steps: Steps, span: Extent) -> float:
     def until(time: float) -> float:
         turns, rest = divmod(time, steps.period) if steps.period else (0, time)
         return turns * len(steps.times) + int(np.searchsorted(steps.times, rest))

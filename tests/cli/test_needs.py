@@ -6,7 +6,7 @@ from dea._cli.plan_table import plan_table
 
 def printed(demands, capacity):
     problem = dea.Problem([1] * 3, demands, capacity=capacity, release=[0, 1, 2])
-    return plan_table(problem, dea.solve(problem, seed=1).schedule).splitlines()
+    return plan_table(problem, dea.solve(problem, seed=1).schedule, None).splitlines()
 
 
 def test_people_and_rare_amounts_share_one_column():

@@ -10,7 +10,7 @@ from oracle import UNITS
 from timed_oracle import assert_valid
 
 import dea
-from dea._explain.timetable import Timetable
+from dea._explain.booked import BookedPlan
 from dea._problem.problem import spec_of
 from dea._search.explaining import gains as gains_module
 from dea._search.explaining.gains import Gains
@@ -37,9 +37,9 @@ def explanation(problem, **options):
     return result.explain(time_limit=100).explanation
 
 
-def supplies_of(result):
-    table = Timetable(spec_of(result.problem), result.schedule)
-    return scarcest_first(table, result.explain(time_limit=0).explanation)
+def stocks_of(result):
+    plan = BookedPlan(spec_of(result.problem), result.schedule)
+    return scarcest_first(plan, result.explain(time_limit=0).explanation)
 
 
 def with_one_more(case, keyword, name):
@@ -62,13 +62,13 @@ def with_one_more(case, keyword, name):
 
 def assert_gains_are_backed(case, result):
     """Return how many there are."""
-    supplies, gains = supplies_of(result), Gains(result, 1000, 1)
-    gains.search(supplies)
+    stocks, gains = stocks_of(result), Gains(result, 1000, 1)
+    gains.search(stocks)
     value, count = dea.check(result.problem, result.schedule, case.objective), 0
     for name, gain in gains.by_name().items():
         if gain:
             found, count = gains.with_more[name], count + 1
-            assert_valid(with_one_more(case, *supplies[name]), found.schedule)
+            assert_valid(with_one_more(case, *stocks[name]), found.schedule)
             lower = dea.check(found.problem, found.schedule, case.objective)
             assert 0 < gain <= value - lower + 1e-9
     return count

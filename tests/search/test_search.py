@@ -280,7 +280,8 @@ def test_import_needs_only_numpy():
         [sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8"
     ).stdout
     foreign = {name.partition(".")[0] for name in loaded.split()} - sys.stdlib_module_names
-    assert {name for name in foreign if "cython" not in name} - {"numpy"} == {"dea"}
+    foreign -= {"numpy", "_missing_stdlib_info"}  # which is Python's own
+    assert {name for name in foreign if "cython" not in name} == {"dea"}
 
 
 def test_small_solves_leak_no_memory():

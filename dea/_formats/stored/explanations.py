@@ -7,7 +7,7 @@ import numpy as np
 
 from dea._base.arrays import read_only
 from dea._base.validate import one_of, real
-from dea._explain.explanation import Explanation, HeldBy, Use
+from dea._explain.explanation import Explanation, HeldBy, Worth
 from dea._explain.holds import Kind
 from dea._formats.stored.workbook_writer import cut_to_fit
 
@@ -54,6 +54,6 @@ def _hold_from(stored: dict[str, Any]) -> HeldBy:
     return found
 
 
-def _use_from(stored: dict[str, Any]) -> Use:
+def _use_from(stored: dict[str, Any]) -> Worth:
     gain = None if stored["gain"] is None else real("a gain", stored["gain"])
-    return Use(used=real("used", stored["used"], 1), gain=gain)
+    return Worth(used=real("used", stored["used"], 1), gain=gain)

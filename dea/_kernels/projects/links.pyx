@@ -44,7 +44,7 @@ cdef class LinkTable:
 
     cdef by_direction(self, values, dtype):
         """Lay out a value for each given link as `other` is."""
-        return np.append(values, 0).astype(dtype)[self.number]
+        return np.append(values, [0]).astype(dtype)[self.number]
 
 
 @cython.final

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from dea._base.notes import without_notes
 from dea._explain.one_more import renumbered, with_one_more
-from dea._explain.usage import Supply
+from dea._explain.usage import Stock
 from dea._explain.words import MOST_TOLD, amount, listed
 from dea._problem.check import InvalidSchedule, check
 from dea._problem.problem import Problem, spec_of
@@ -42,7 +42,7 @@ class Gains:
         self.with_more: dict[str, Result] = {}
         self.unreached: list[str] = []
 
-    def search(self, scarcest_first: Mapping[str, Supply]) -> None:
+    def search(self, scarcest_first: Mapping[str, Stock]) -> None:
         end = perf_counter() + self.time_limit
         turns: list[str | None] = [*[None] * (self.result.status != "optimal"), *scarcest_first]
         for index, name in enumerate(turns if scarcest_first else ()):
@@ -57,9 +57,9 @@ class Gains:
             elif found := self._with_one_more(scarcest_first[name], until):
                 self.with_more[name] = found
 
-    def _with_one_more(self, supply: Supply, until: float) -> Result | None:
+    def _with_one_more(self, stock: Stock, until: float) -> Result | None:
         try:
-            problem = with_one_more(self.result.problem, supply)
+            problem = with_one_more(self.result.problem, stock)
         except ValueError:  # such as a count at its limit
             return None
         if problem is None:
@@ -106,7 +106,7 @@ class Gains:
     def by_name(self) -> dict[str, float]:
         return {name: self._fall(self.plain, found) for name, found in self.with_more.items()}
 
-    def sentences(self, supplies: Mapping[str, Supply]) -> Iterator[str]:
+    def sentences(self, stocks: Mapping[str, Stock]) -> Iterator[str]:
         gains = sorted(self.by_name().items(), key=lambda pair: -pair[1])
         best = [(name, gain) for name, gain in gains[:MOST_TOLD] if gain]
         what = "objective" if self.result.terms else "makespan"
@@ -114,7 +114,7 @@ class Gains:
             yield f"More search alone lowers the {what} by {self._amount(fall)}."
             what += " further" * bool(best)
         if best:
-            (first, gain), *others = [(self._one_more(supplies[name]), g) for name, g in best]
+            (first, gain), *others = [(self._one_more(stocks[name]), g) for name, g in best]
             parts = [f"{first[0].upper()}{first[1:]} lowers the {what} {self._at_least(gain)}"]
             yield listed([*parts, *(f"{one} {self._at_least(gain)}" for one, gain in others)]) + "."
         elif gains:
@@ -130,8 +130,8 @@ class Gains:
     def _at_least(self, gain: float) -> str:
         return f"by at least {self._amount(gain)}"
 
-    def _one_more(self, supply: Supply) -> str:
-        keyword, name = supply
+    def _one_more(self, stock: Stock) -> str:
+        keyword, name = stock
         if keyword == "machines":
             return "one more machine" if name == keyword else f"one more {name}"
         if keyword == "capacity" and self.result.problem.capacity[name] == 1:

@@ -7,10 +7,10 @@ import numpy as np
 
 from dea._base.cores import checked_workers
 from dea._base.validate import real
-from dea._explain.explanation import Explanation, Use, explanation_of
+from dea._explain.booked import BookedPlan
+from dea._explain.explanation import Explanation, Worth, explanation_of
 from dea._explain.latest import as_late_as_possible
-from dea._explain.timetable import Timetable
-from dea._explain.usage import Supply, usage_of
+from dea._explain.usage import Stock, usage_of
 from dea._problem.check import check
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal, goal_of, named_terms
@@ -25,28 +25,28 @@ log = logging.getLogger("dea")
 def explained(result: Result, time_limit: float, workers: int) -> Result:
     time_limit, workers = real("time_limit", time_limit), checked_workers(workers)
     spec = spec_of(result.problem)
-    table = Timetable(spec, _schedule_of(result))
-    explanation = explanation_of(table, goal_of(spec, result.terms))
+    plan = BookedPlan(spec, _schedule_of(result))
+    explanation = explanation_of(plan, goal_of(spec, result.terms))
     if time_limit and spec.names and not (_has_own_function(result) or _other_goals(result)):
-        supplies, gains = scarcest_first(table, explanation), Gains(result, time_limit, workers)
-        gains.search(supplies)
+        stocks, gains = scarcest_first(plan, explanation), Gains(result, time_limit, workers)
+        gains.search(stocks)
         found = gains.by_name()
         resources = {
-            name: Use(used=use["used"], gain=found.get(name))
+            name: Worth(used=use["used"], gain=found.get(name))
             for name, use in explanation.resources.items()
         }
-        sentences = *explanation.sentences, *gains.sentences(supplies)
+        sentences = *explanation.sentences, *gains.sentences(stocks)
         explanation = replace(explanation, resources=resources, sentences=sentences)
     return replace(result, explanation=explanation)
 
 
-def scarcest_first(table: Timetable, explanation: Explanation) -> dict[str, Supply]:
+def scarcest_first(plan: BookedPlan, explanation: Explanation) -> dict[str, Stock]:
     """Those for which a critical task waits, and then the others, each from the most used."""
     critical = {name for chain in explanation.critical for name in chain}
-    pairs = zip(table.spec.names, explanation.held_by, strict=True)
+    pairs = zip(plan.spec.names, explanation.held_by, strict=True)
     holds = [hold.get("before", hold) for name, hold in pairs if hold and name in critical]
     awaited = {hold["resource"] for hold in holds if hold["kind"] == "resource"}
-    usage = usage_of(table)
+    usage = usage_of(plan)
     order = sorted(usage, key=lambda name: (usage[name][0].name not in awaited, -usage[name][1]))
     return {name: usage[name][0] for name in order}
 

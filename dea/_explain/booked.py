@@ -9,7 +9,7 @@ import numpy as np
 
 from dea._base.arrays import Reals
 from dea._explain.hours import Closures, Hours, ShiftHours, check_length, steps_between
-from dea._explain.pools import Pool, Profile, grouped, pools_of
+from dea._explain.pools import Pool, Vacancy, grouped, pools_of
 from dea._problem.dates import SECONDS, TIME_TOLERANCE
 from dea._problem.kinds import NO_MACHINE
 from dea._problem.schedule import Schedule, setups_in
@@ -43,7 +43,7 @@ class Barrier(NamedTuple):
     since: float = 0.0
 
 
-class Timetable:
+class BookedPlan:
     def __init__(self, spec: Spec, schedule: Schedule, until: float | None = None) -> None:
         """No task will be tried later than `until`, which is by default the last finish."""
         assert schedule.finish is not None
@@ -87,8 +87,8 @@ class Timetable:
                 found[task].append((pool, amount))
         return found
 
-    def profile(self, pool: Pool) -> Profile:
-        found = Profile(pool, self.first_begin, self.until)
+    def vacancy(self, pool: Pool) -> Vacancy:
+        found = Vacancy(pool, self.first_begin, self.until)
         begins, ends = self.columns[first_moment(pool)], self.columns[FINISH]
         found.take(pool.amounts, begins[pool.tasks], ends[pool.tasks])
         return found
