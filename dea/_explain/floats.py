@@ -8,17 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from dea._base.arrays import Reals
-from dea._explain.booked import (
-    FINISH,
-    START,
-    Arc,
-    Barrier,
-    BookedPlan,
-    Moments,
-    first_moment,
-)
+from dea._explain.booked import FINISH, START, Arc, Barrier, BookedPlan, Moments, first_moment
 from dea._explain.pools import Pool
-from dea._explain.strands import NO_TASK, Strands
+from dea._explain.strands import NO_TASK, Strand, Strands
 from dea._problem.dates import TIME_TOLERANCE
 
 # Under shifts, a cycle of lags may give way by seconds. After so many turns it gives way by halves.
@@ -86,18 +78,21 @@ class _BackwardPass:
                 for (pool, amount), level in zip(held[task], levels, strict=True)
             ]
             for pool, strands in taken:
-                moment = first_moment(pool)
-                for free_until, follower, level, closes, _ in strands:
-                    limits[FINISH] = min(limits[FINISH], free_until)
-                    if follower != NO_TASK:
-                        self.arcs_into[follower].append(Arc("turn", task, FINISH, follower, moment))
-                        limits[FINISH] = min(limits[FINISH], self.latest[follower][moment])
-                    if level:
-                        self.barriers[task].append(Barrier(plan.below(pool, level), moment, closes))
+                self._bind(task, pool, strands)
             self._place(task)
             for pool, strands in taken:
                 moment = first_moment(pool)
                 strands_of[pool].hand_on(strands, task, now[moment], self.latest[task][moment])
+
+    def _bind(self, task: int, pool: Pool, strands: list[Strand]) -> None:
+        """It must end before their followers begin, and keep out of the dips that close them."""
+        limits, moment = self.limits[task], first_moment(pool)
+        for _, follower, level, closes, _ in strands:
+            if follower != NO_TASK:
+                self.arcs_into[follower].append(Arc("turn", task, FINISH, follower, moment))
+                limits[FINISH] = min(limits[FINISH], self.latest[follower][moment])
+            if level:
+                self.barriers[task].append(Barrier(self.plan.below(pool, level), moment, closes))
 
     def _level(self, task: int, pool: Pool, strands: Strands, amount: float) -> float:
         """Any strands, or only those that the calendar closes least if these give more float."""
