@@ -1,5 +1,6 @@
 """What the objective says to a task that moves."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,12 @@ from dea._explain.booked import START, BookedPlan
 from dea._explain.hours import steps_between
 from dea._problem.dates import is_after
 from dea._problem.goal import Goal
+from dea._problem.prices import Series
 from dea._problem.schedule import Schedule
 from dea._problem.spec import Spec
 
 ROUNDING = 1e-13  # of one task's cost
+OF_WAITING = "earliness", "deviation"
 
 
 def finishes_allowed(spec: Spec, schedule: Schedule, goal: Goal) -> Reals:
@@ -104,3 +107,29 @@ class Costs:
             )
             starts = starts[~shifts.is_closed(np.full(len(starts), row), starts.clip(0))]
         return distinct(np.append([first, last], starts[(starts > first) & (starts < last)]))
+
+
+def dearer_at(plan: BookedPlan, goal: Goal, sooner: Reals) -> Iterator[tuple[int, Series | str]]:
+    """Each task that alone would raise the objective at this start, and the term that does."""
+    spec, rows, starts = plan.spec, plan.rows, np.array([plan.schedule.start, sooner.clip(0)])
+    spans, series = spec.spans_of(rows, starts), goal.series(spec)
+    terms: list[Series | str] = [*(one for one, _ in series), *OF_WAITING]
+    costs = [w * spec.amounts_of(one.resource)[rows] * one.paid(starts, spans) for one, w in series]
+    costs += [Goal(((name, goal[name]),)).by_task(spec, rows, starts) for name in OF_WAITING]
+    term, sizes = np.diff(costs, axis=1)[:, 0].argmax(axis=0), np.abs(costs)[:, 0]
+    now, then = goal.by_task(spec, rows, starts)
+    finish = starts + spans
+    tardiness = spec.dates["weight"] * (finish - spec.dates["due"]).clip(0)
+    then -= goal["makespan"] * _fall_of_the_largest(*finish)
+    then -= goal["max-tardiness"] * _fall_of_the_largest(*tardiness)
+    # A price is also paid for the rounding of the finish.
+    blur = 8 * np.spacing(finish[0]) / np.where(spans[0] > 0, spans[0], np.inf)
+    noise = 10 * ROUNDING * sizes.sum(axis=0) + blur * sizes[: len(series)].sum(axis=0)
+    for task in np.flatnonzero(then - now > noise).tolist():
+        yield task, terms[term[task]]
+
+
+def _fall_of_the_largest(now: Reals, then: Reals) -> Reals:
+    """By task, if its value alone changes."""
+    second, largest = np.sort(np.append(now, 0))[-2:]
+    return np.where(now == largest, largest - np.maximum(then, second), 0)

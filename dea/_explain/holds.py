@@ -17,9 +17,11 @@ from dea._explain.booked import (
     Moments,
     first_moment,
 )
+from dea._explain.costs import dearer_at
 from dea._explain.pools import Pool, machine_name
 from dea._explain.strands import NO_TASK
 from dea._problem.goal import Goal
+from dea._problem.prices import Series
 
 Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
 
@@ -55,7 +57,8 @@ def holds_of(plan: BookedPlan, goal: Goal, floats: Reals) -> list[Hold | None]:
     finder = _Finder(plan, floats)
     found = _grounded([finder.holds(task) for task in range(len(plan))], plan.backwards()[::-1])
     if goal.may_wait(plan.spec):
-        for task, cost in _dearer_at(plan, goal, finder.tried):
+        for task, term in dearer_at(plan, goal, finder.tried):
+            cost = _cost(term)
             if (hold := found[task]) is None:
                 found[task] = cost
             elif hold.kind == "time off" and hold.before is None:
@@ -85,6 +88,12 @@ def _grounded(choices: list[Iterator[Hold]], order: list[int]) -> list[Hold | No
                 found[held], is_grounded[held] = chosen, True
                 ready += reversed(waiting.pop(held, []))
     return found
+
+
+def _cost(term: Series | str) -> Hold:
+    if isinstance(term, Series):
+        return Hold("price", f"the price of {term.resource}", resource=term.resource)
+    return Hold("date", "its due date" if term == "earliness" else "the earlier plan")
 
 
 def _after_time_off(time_off: Hold, before: Hold) -> Hold:
@@ -234,23 +243,3 @@ class _Finder:
 
 def _time_off_of(resource: str) -> Hold:
     return Hold("time off", f"time off for {resource}", resource=resource)
-
-
-def _dearer_at(plan: BookedPlan, goal: Goal, sooner: Reals) -> Iterator[tuple[int, Hold]]:
-    """The tasks that would cost more at these starts, each with the term that rises most."""
-    spec, rows, starts = plan.spec, plan.rows, np.array([plan.schedule.start, sooner.clip(0)])
-    spans, holds, rises = spec.spans_of(rows, starts), [], []
-    for series, weight in goal.series(spec):
-        holds.append(Hold("price", f"the price of {series.resource}", resource=series.resource))
-        rises.append(weight * spec.amounts_of(series.resource)[rows] * series.paid(starts, spans))
-    for name, text in ("earliness", "its due date"), ("deviation", "the earlier plan"):
-        holds.append(Hold("date", text))
-        rises.append(Goal(((name, goal[name]),)).by_task(spec, rows, starts))
-    term = np.diff(rises, axis=1)[:, 0].argmax(axis=0)
-    now, then = goal.by_task(spec, rows, starts)
-    sizes = np.abs(rises)[:, 0]
-    # A price is also paid for the rounding of the finish.
-    blur = SOONER * np.spacing(plan.columns[FINISH]) / np.where(spans[0] > 0, spans[0], np.inf)
-    noise = NUDGE**3 * sizes.sum(axis=0) + blur * sizes[: len(goal.series(spec))].sum(axis=0)
-    for task in np.flatnonzero(then - now > noise).tolist():
-        yield task, holds[term[task]]

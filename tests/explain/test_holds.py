@@ -43,9 +43,7 @@ def assert_forbids(case, plan, result, task, hold, start):
     other = hold["task"] and result.problem.names.index(hold["task"])
     schedule = with_start(result.schedule, task, case.time(start))
     if hold["kind"] == "price" or hold["text"] in ("its due date", "the earlier plan"):
-        assert case.value(moved, schedule.machine) > case.value(plan, schedule.machine) or (
-            case.terms.keys() & {"makespan", "max-tardiness"}
-        )
+        assert case.value(moved, schedule.machine) > case.value(plan, schedule.machine)
         assert name is None or any(resource == name for resource, _ in case.prices)
     elif hold["kind"] == "task":
         assert link_is_broken(case, moved, task, other)
