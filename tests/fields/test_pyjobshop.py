@@ -80,7 +80,9 @@ def model_with(features, seed):
 
 
 def assert_same_optimum(model, caplog):
-    theirs = model.solve(display=False, num_workers=1)
+    theirs = model.solve(display=False, num_workers=1, time_limit=20)
+    if theirs.status.value.lower() not in ("optimal", "infeasible"):
+        pytest.skip("PyJobShop reached no verdict, as with OR-Tools 9.14 on some cycles of lags")
     caplog.clear()
     problem = dea.from_pyjobshop(model.data())
     advice = [message.partition("objective=")[2] for message in caplog.messages]
