@@ -28,12 +28,8 @@ Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
 # The part of its span by which a task is moved to see a cost rise, well above the cost's rounding.
 NUDGE = 1e-4
 SOONER = 8  # times the rounding: the least by which a start is an earlier one
-TELLING = (
-    "kind",
-    "resource",
-    "machine",
-    "node",
-)  # of pools that are full at once, the first is named
+# Of pools that are full at once, the first is named.
+TELLING = "kind", "resource", "machine", "node"
 
 
 class Hold(NamedTuple):

@@ -109,11 +109,8 @@ class Story:
             hold = self.holds[task]
             assert hold is not None
             resource = (hold.before or hold).resource
-            run(
-                holder,
-                plan.moments[task][START],
-                f"waiting for {resource}" if resource else "in work",
-            )
+            cause = f"waiting for {resource}" if resource else "in work"
+            run(holder, plan.moments[task][START], cause)
             wait(task, plan.moments[holder][FINISH], hold)
         run(chain[-1], plan.until, "in work")
         return spent

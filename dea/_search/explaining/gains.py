@@ -1,17 +1,16 @@
 """What one more unit of each resource would buy, as short searches from a plan find."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from time import perf_counter
 
 from dea._base.notes import without_notes
 from dea._explain.one_more import renumbered, with_one_more
 from dea._explain.usage import Stock
-from dea._explain.words import MOST_TOLD, amount, listed
 from dea._problem.check import InvalidSchedule, check
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, complete
-from dea._search.gap import terms_in, unit_of_objective
+from dea._search.gap import terms_in
 from dea._search.result import Result
 from dea._search.saving import ROUNDING
 from dea._search.search import Search
@@ -106,34 +105,5 @@ class Gains:
     def by_name(self) -> dict[str, float]:
         return {name: self._fall(self.plain, found) for name, found in self.with_more.items()}
 
-    def sentences(self, stocks: Mapping[str, Stock]) -> Iterator[str]:
-        gains = sorted(self.by_name().items(), key=lambda pair: -pair[1])
-        best = [(name, gain) for name, gain in gains[:MOST_TOLD] if gain]
-        what = "objective" if self.result.terms else "makespan"
-        if fall := self._fall(self.result, self.plain):
-            yield f"More search alone lowers the {what} by {self._amount(fall)}."
-            what += " further" * bool(best)
-        if best:
-            (first, gain), *others = [(self._one_more(stocks[name]), g) for name, g in best]
-            parts = [f"{first[0].upper()}{first[1:]} lowers the {what} {self._at_least(gain)}"]
-            yield listed([*parts, *(f"{one} {self._at_least(gain)}" for one, gain in others)]) + "."
-        elif gains:
-            names = listed([name for name, _ in gains], "or")
-            yield f"No gain was found from adding to {names}."
-        if gains or self.unreached:
-            rest = f", which left no time for {listed(self.unreached)}" if self.unreached else ""
-            yield f"The searches for gains shared {self.time_limit:g} s{rest}."
-
-    def _amount(self, value: float) -> str:
-        return amount(value, unit_of_objective(self.result.problem, terms_in(self.result)))
-
-    def _at_least(self, gain: float) -> str:
-        return f"by at least {self._amount(gain)}"
-
-    def _one_more(self, stock: Stock) -> str:
-        keyword, name = stock
-        if keyword == "machines":
-            return "one more machine" if name == keyword else f"one more {name}"
-        if keyword == "capacity" and self.result.problem.capacity[name] == 1:
-            return f"a second {name}"
-        return f"one more node {name}" if keyword == "nodes" else f"one more unit of {name}"
+    def from_search_alone(self) -> float:
+        return self._fall(self.result, self.plain)

@@ -16,6 +16,7 @@ from dea._problem.dates import is_after
 from dea._problem.goal import Goal, goal_of, named_terms
 from dea._problem.problem import spec_of
 from dea._problem.schedule import Schedule, complete
+from dea._search.explaining.gain_words import gains_in_words
 from dea._search.explaining.gains import Gains
 from dea._search.result import Result
 
@@ -35,7 +36,7 @@ def explained(result: Result, time_limit: float, workers: int) -> Result:
             name: Worth(used=use["used"], gain=found.get(name))
             for name, use in explanation.resources.items()
         }
-        sentences = *explanation.sentences, *gains.sentences(stocks)
+        sentences = *explanation.sentences, *gains_in_words(gains, stocks)
         explanation = replace(explanation, resources=resources, sentences=sentences)
     return replace(result, explanation=explanation)
 
