@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from dea._base.arrays import Reals
-from dea._explain.hours import Closures, Hours, ShiftHours, check_length, steps_between
+from dea._explain.hours import Closures, Hours, ShiftHours, check_length, steps_between, stretches
 from dea._explain.pools import Pool, Vacancy, grouped, pools_of
 from dea._problem.dates import SECONDS, TIME_TOLERANCE
 from dea._problem.kinds import NO_MACHINE
@@ -103,9 +103,7 @@ class BookedPlan:
         """Where the pool's calendar offers less."""
         if (pool, amount) not in self._calendars:
             times, limits = steps_between(pool.steps, self.first_begin, self.until)
-            is_below = np.concatenate(([False], limits < amount - pool.dust, [False]))
-            edges = np.append(times, np.inf)[is_below[1:] != is_below[:-1]]
-            self._calendars[pool, amount] = Closures(edges[::2], edges[1::2])
+            self._calendars[pool, amount] = Closures(*stretches(times, limits < amount - pool.dust))
         return self._calendars[pool, amount]
 
     def arcs(self) -> Iterator[Arc]:

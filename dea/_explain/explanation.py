@@ -3,19 +3,13 @@
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
-from dea._base.arrays import Reals, read_only
+from dea._base.arrays import Reals
 from dea._base.public import public
 from dea._base.text import printable
-from dea._explain.booked import BookedPlan
-from dea._explain.chains import critical_chains
-from dea._explain.floats import floats_of
-from dea._explain.holds import Hold, Kind, holds_of
-from dea._explain.strands import NO_TASK
-from dea._explain.usage import usage_of
-from dea._explain.words import Story
-from dea._problem.goal import Goal
+
+Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
 
 
 class HeldBy(TypedDict):
@@ -62,36 +56,8 @@ class Explanation:
         return f"<Explanation: {printable(' '.join(self.sentences))}>"
 
 
-def explanation_of(plan: BookedPlan, goal: Goal) -> Explanation:
-    """Without any gain."""
-    floats, names = read_only(floats_of(plan)), plan.spec.names
-    if not names:
-        return Explanation(float=floats, held_by=(), critical=(), resources={}, sentences=())
-    holds = holds_of(plan, goal, floats)
-    story = Story(plan, holds)
-    chains = critical_chains(plan, goal, story.holders, story.last)
-    return Explanation(
-        float=floats,
-        held_by=tuple(_named(hold, names) if hold else None for hold in holds),
-        critical=tuple(tuple(names[task] for task in chain) for chain in chains),
-        resources={name: Worth(used=used, gain=None) for name, (_, used) in usage_of(plan).items()},
-        sentences=(story.of_the_end(), *story.of_late_jobs()),
-    )
-
-
-def _named(hold: Hold, names: Sequence[str]) -> HeldBy:
-    task = None if hold.task == NO_TASK else names[hold.task]
-    found = HeldBy(kind=hold.kind, text=hold.text, task=task, resource=hold.resource)
-    if hold.before:
-        found["before"] = _named(hold.before, names)
-    return found
-
-
-def holders_of(explanation: Explanation, names: Sequence[str]) -> list[int]:
-    """By task, the next one up its chain, or `NO_TASK`."""
-    index: dict[str | None, int] = {name: task for task, name in enumerate(names)}
-    holders = (hold and hold.get("before", hold)["task"] for hold in explanation.held_by)
-    return [index.get(holder, NO_TASK) for holder in holders]
+def critical_names(explanation: Explanation) -> set[str]:
+    return {name for chain in explanation.critical for name in chain}
 
 
 def add_to_rows(explanation: Explanation, rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -107,7 +73,7 @@ def add_to_rows(explanation: Explanation, rows: list[dict[str, Any]]) -> dict[st
 
 def columns_of(explanation: Explanation, names: Sequence[str]) -> dict[str, list[Any]]:
     """For a table of the tasks."""
-    critical = {name for chain in explanation.critical for name in chain}
+    critical = critical_names(explanation)
     return {
         "float": explanation.float.tolist(),
         "held_by": [hold and hold["text"] for hold in explanation.held_by],

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,11 @@ from dea._explain.booked import (
     first_moment,
 )
 from dea._explain.costs import dearer_at
+from dea._explain.explanation import Kind
 from dea._explain.pools import Pool, machine_name
 from dea._explain.strands import NO_TASK
 from dea._problem.goal import Goal
 from dea._problem.prices import Series
-
-Kind: TypeAlias = Literal["task", "resource", "date", "time off", "price"]
 
 # The part of its span by which a task is moved to see a cost rise, well above the cost's rounding.
 NUDGE = 1e-4

@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dea._base.arrays import Reals
 from dea._base.validate import MAX_CALENDAR_ROWS
@@ -29,6 +30,13 @@ def steps_between(steps: Steps, since: float, until: float) -> tuple[Reals, Real
         return replace(steps, period=None).between(since, until)
     check_length(len(steps.times) * (until - since) / steps.period, until)
     return steps.between(since, until)
+
+
+def stretches(times: Reals, chosen: NDArray[np.bool_]) -> tuple[Reals, Reals]:
+    """The begins and ends of the runs of chosen steps. The last step never ends."""
+    padded = np.concatenate(([False], chosen, [False]))
+    edges = np.append(times, np.inf)[padded[1:] != padded[:-1]]
+    return edges[::2], edges[1::2]
 
 
 class Closures:

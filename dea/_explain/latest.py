@@ -8,7 +8,6 @@ from dea._base.arrays import Reals
 from dea._explain.booked import FINISH, START, Arc, Barrier, BookedPlan, first_moment
 from dea._explain.costs import Costs, finishes_allowed
 from dea._explain.floats import Allowance, last_place, latest_starts
-from dea._problem.check import check
 from dea._problem.goal import Goal
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, complete
@@ -42,7 +41,6 @@ def as_late_as_possible(problem: Problem, schedule: Schedule, goals: list[Goal])
             )
         if np.array_equal(before, schedule.start):
             break
-    check(problem, schedule)
     return schedule
 
 

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from dea._base.arrays import Integers, Reals, run_begins
-from dea._explain.hours import Closures, steps_between
+from dea._base.arrays import Integers, Reals, distinct, run_begins
+from dea._explain.hours import Closures, steps_between, stretches
 from dea._problem.again.limits import holdings
 from dea._problem.calendar import Steps
 from dea._problem.dates import TIME_TOLERANCE
@@ -52,8 +52,7 @@ class Vacancy:
         self.free, self.dust = np.minimum(limits, 2 * pool.amounts.sum()), pool.dust
 
     def take(self, amounts: Reals, begins: Reals, ends: Reals) -> None:
-        times = np.sort(np.concatenate((self.times, begins, ends)), kind="stable")
-        times = times[np.append(True, times[1:] > times[:-1])]
+        times = distinct(np.concatenate((self.times, begins, ends)))
         change = np.zeros(len(times), np.longdouble)  # so that thousands of sums leave no dust
         np.add.at(change, times.searchsorted(begins), amounts)
         np.add.at(change, times.searchsorted(ends), -amounts)
@@ -73,10 +72,7 @@ class Vacancy:
         """Where less than `amount` is free. Gaps shorter than `room` count as closed too."""
         first, end = self.times.searchsorted((since, until), "right").tolist()
         first = max(first - 1, 0)
-        lacks = np.zeros(max(end - first, 0) + 2, bool)
-        lacks[1:-1] = self.free[first:end] < amount - self.dust
-        edges = np.append(self.times[first:end], np.inf)[(lacks[1:] != lacks[:-1]).nonzero()[0]]
-        begins, ends = edges[::2], edges[1::2]
+        begins, ends = stretches(self.times[first:end], self.free[first:end] < amount - self.dust)
         is_real = ends * (1 - TIME_TOLERANCE) > begins
         begins, ends = begins[is_real], ends[is_real]
         if room and len(begins) > 1:

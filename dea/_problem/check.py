@@ -72,6 +72,14 @@ def check(
     return float(goal.value(spec, schedule.start, schedule.mode, schedule.machine))
 
 
+def is_valid(problem: Problem, schedule: Schedule) -> bool:
+    try:
+        check(problem, schedule)
+    except InvalidSchedule:
+        return False
+    return True
+
+
 class _Checker:
     def __init__(self, spec: Spec, schedule: Schedule) -> None:
         self.spec, self.schedule = spec, schedule

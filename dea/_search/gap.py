@@ -11,7 +11,7 @@ from dea._problem.goal import ADDED_LATER, OF_TIME, named_terms
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule
 from dea._problem.spec import Spec
-from dea._search.result import Result
+from dea._search.result import Result, value_of
 from dea._search.saving import unit_of_sum
 
 LEAST_SHOWN = 0.0001
@@ -43,7 +43,7 @@ class Gap(NamedTuple):
 
 def gap_of(result: Result) -> Gap | None:
     """None without a schedule or a bound. Unlike `Result.gap`, it does not depend on time 0."""
-    value = result.makespan if result.objective is None else result.objective
+    value = value_of(result)
     if value is None or result.schedule is None or result.lower_bound is None:
         return None
     spec, terms = spec_of(result.problem), terms_in(result)

@@ -17,7 +17,7 @@ from dea._problem.check import InvalidSchedule, check
 from dea._problem.problem import spec_of
 from dea._problem.schedule import complete
 from dea._proof.whole import NoModel, WholeProblem
-from dea._search.result import Ending, Result
+from dea._search.result import Ending, Result, value_of
 from dea._search.search import Callback, Search, outcome_of, team_of
 from dea._search.warm_start import WarmStart
 
@@ -97,9 +97,9 @@ class Proof:
 
         with self.team.clock:
             formulation = Formulation(self.whole, outcome_of(self.search).model, best.schedule)
-            formulation.confine(best.lower_bound, _value_of(best))
+            formulation.confine(best.lower_bound, value_of(best))
             if (seconds := self.time_limit - self.team.clock()) > 0:
-                log.debug("CP-SAT sets out from %s", _value_of(best))
+                log.debug("CP-SAT sets out from %s", value_of(best))
                 self.solver = Solver(formulation, best.seed, self.workers)
                 self.solver.run(seconds, callback and watch)
         is_done = self.solver and self.solver.is_done
@@ -140,7 +140,7 @@ class Proof:
             outcome, found = outcome_of(self.search), best[1]
             schedule = complete(outcome.problem, found.start, found.mode, found.machine, found.node)
             value = check(outcome.problem, schedule, dict(outcome.goal.terms))
-            old = _value_of(self.search.result())
+            old = value_of(self.search.result())
             if old is None or value < old - abs(old) * outcome.tolerance:
                 engine = self.team.islands[0].engine
                 lists, starts = WarmStart([schedule], value, 0).lists(outcome.model)
@@ -158,7 +158,7 @@ class Proof:
         return replace(self.search.result(), **self.found)
 
     def _evaluated(self, best: Result, solver: "Solver", whole: WholeProblem) -> Result:
-        value, least = _value_of(best), whole.bound_from(solver.bound)
+        value, least = value_of(best), whole.bound_from(solver.bound)
         if least == math.inf and value is None:
             fields: dict[str, Any] = {"lower_bound": None, "late": (), "over_budget": ()}
             return replace(
@@ -182,7 +182,3 @@ class Proof:
         if best.lower_bound is not None and bound <= best.lower_bound:
             return best
         return replace(best, lower_bound=bound, proved_by="CP-SAT")
-
-
-def _value_of(result: Result) -> float | None:
-    return result.makespan if result.objective is None else result.objective

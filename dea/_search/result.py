@@ -95,9 +95,8 @@ class Result:
         """The objective's excess over the lower bound, as a part of the bound's size, if not 0."""
         if self.status == "optimal":
             return 0.0
-        if self.makespan is None or not self.lower_bound:
+        if (value := value_of(self)) is None or not self.lower_bound:
             return None
-        value = self.makespan if self.objective is None else self.objective
         return max(value / abs(self.lower_bound) - math.copysign(1, self.lower_bound), 0.0)
 
     @property
@@ -189,6 +188,11 @@ class Result:
             **explained,
             "schedule": rows,
         }
+
+
+def value_of(result: Result) -> float | None:
+    """Of its objective, whichever that is."""
+    return result.makespan if result.objective is None else result.objective
 
 
 class ExecutorLost(RuntimeError):

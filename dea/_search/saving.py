@@ -7,7 +7,7 @@ import numpy as np
 
 from dea._model.lists import machines_of_rows, to_lists
 from dea._parts.prepare import prepared_without_deadlines
-from dea._problem.check import InvalidSchedule, check
+from dea._problem.check import is_valid
 from dea._problem.goal import MAKESPAN, goal_of
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import Schedule, complete
@@ -43,11 +43,7 @@ def started_early(problem: Problem, schedule: Schedule) -> Schedule | None:
     by_task = rows.argsort()  # rows rise with their tasks
     machine, node = machines_of_rows(model, rows[by_task]), prepared.nodes_of(rows, start[by_task])
     early = complete(problem, start[by_task], schedule.mode, machine, node)
-    try:
-        check(problem, early)
-    except InvalidSchedule:
-        return None
-    return early
+    return early if is_valid(problem, early) else None
 
 
 def saved_by(

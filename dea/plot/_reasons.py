@@ -1,10 +1,11 @@
 """What the page says of an explanation."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
 from dea._base.text import printable
-from dea._explain.explanation import Explanation, holders_of
+from dea._explain.explanation import Explanation
 from dea._explain.strands import NO_TASK
 from dea._explain.words import amount
 from dea._problem.problem import spec_of
@@ -23,10 +24,17 @@ def for_clicks(result: Result, explanation: Explanation | None) -> dict[str, Any
     return {
         "jobs": jobs,
         "links": links,
-        "holders": holders_of(explanation, spec.names),
+        "holders": _holders(explanation, spec.names),
         "holds": [hold and printable(hold["text"]) for hold in explanation.held_by],
         "floats": [amount(time, spec.unit) for time in explanation.float.tolist()],
     }
+
+
+def _holders(explanation: Explanation, names: Sequence[str]) -> list[int]:
+    """By task, the next one up its chain, or `NO_TASK`."""
+    index: dict[str | None, int] = {name: task for task, name in enumerate(names)}
+    holders = (hold and hold.get("before", hold)["task"] for hold in explanation.held_by)
+    return [index.get(holder, NO_TASK) for holder in holders]
 
 
 def resource_table(result: Result) -> str:

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from dea._base.arrays import Integers, Reals
 from dea._base.text import printable
 from dea._base.validate import instance_of
+from dea._explain.explanation import critical_names
 from dea._problem.dates import is_after
 from dea._problem.goal import ADDED_LATER, OF_TIME, named_terms
 from dea._problem.problem import Problem, spec_of
 from dea._problem.schedule import setups_in
 from dea._search.gap import gap_of, terms_in, unit_of_objective
-from dea._search.result import Result
+from dea._search.result import Result, value_of
 
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PRICE_COLORS = "#7b3294", "#00684a", "#8c510a", "#333333"
@@ -68,8 +69,7 @@ def _span(problem: Problem, first: float, last: float) -> Extent:
 
 def critical_tasks(result: Result) -> NDArray[np.bool_]:
     """None is, unless the result was explained."""
-    chains = result.explanation.critical if result.explanation else ()
-    critical = {name for chain in chains for name in chain}
+    critical = critical_names(result.explanation) if result.explanation else ()
     return np.array([name in critical for name in result.problem.names])
 
 
@@ -100,7 +100,7 @@ def rounded(value: float) -> str:
 
 def title_of(result: Result) -> str:
     late = tasks_of(result).late
-    value = result.makespan if result.objective is None else result.objective
+    value = value_of(result)
     assert value is not None
     assert result.makespan is not None
     name = shortened(objective_name(result), 40)

@@ -7,8 +7,7 @@ import numpy as np
 
 from dea._base.arrays import read_only
 from dea._base.validate import one_of, real
-from dea._explain.explanation import Explanation, HeldBy, Worth
-from dea._explain.holds import Kind
+from dea._explain.explanation import Explanation, HeldBy, Kind, Worth
 from dea._formats.stored.workbook_writer import cut_to_fit
 
 

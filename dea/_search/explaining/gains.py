@@ -7,11 +7,11 @@ from time import perf_counter
 from dea._base.notes import without_notes
 from dea._explain.one_more import renumbered, with_one_more
 from dea._explain.usage import Stock
-from dea._problem.check import InvalidSchedule, check
+from dea._problem.check import is_valid
 from dea._problem.problem import Problem, spec_of
-from dea._problem.schedule import Schedule, complete
+from dea._problem.schedule import complete
 from dea._search.gap import terms_in
-from dea._search.result import Result
+from dea._search.result import Result, value_of
 from dea._search.saving import ROUNDING
 from dea._search.search import Search
 
@@ -20,16 +20,8 @@ LEAST_SHARE = 1 / 8
 
 
 def _value(result: Result) -> float:
-    value = result.makespan if result.objective is None else result.objective
+    value = value_of(result)
     return float("inf") if value is None else value
-
-
-def _is_valid(problem: Problem, schedule: Schedule) -> bool:
-    try:
-        check(problem, schedule)
-    except InvalidSchedule:
-        return False
-    return True
 
 
 class Gains:
@@ -79,7 +71,7 @@ class Gains:
                 seed=self.result.seed,
                 time_limit=max(until - perf_counter(), 1e-3),
                 workers=self.workers,
-                initial=initial if _is_valid(problem, initial) else None,
+                initial=initial if is_valid(problem, initial) else None,
                 objective=dict.fromkeys(spec_of(problem).unlimited, 0.0) | terms,
             )
             search.run()
@@ -91,7 +83,7 @@ class Gains:
         problem, schedule = self.result.problem, found.schedule
         schedule = renumbered(schedule, found.problem, problem)
         schedule = complete(problem, schedule.start, schedule.mode, schedule.machine, schedule.node)
-        if _is_valid(problem, schedule):
+        if is_valid(problem, schedule):
             self._keep_if_better(replace(found, problem=problem, schedule=schedule))
 
     def _keep_if_better(self, found: Result) -> None:

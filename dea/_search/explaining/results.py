@@ -8,7 +8,8 @@ import numpy as np
 from dea._base.cores import checked_workers
 from dea._base.validate import real
 from dea._explain.booked import BookedPlan
-from dea._explain.explanation import Explanation, Worth, explanation_of
+from dea._explain.explanation import Explanation, Worth, critical_names
+from dea._explain.findings import explanation_of
 from dea._explain.latest import as_late_as_possible
 from dea._explain.usage import Stock, usage_of
 from dea._problem.check import check
@@ -43,7 +44,7 @@ def explained(result: Result, time_limit: float, workers: int) -> Result:
 
 def scarcest_first(plan: BookedPlan, explanation: Explanation) -> dict[str, Stock]:
     """Those for which a critical task waits, and then the others, each from the most used."""
-    critical = {name for chain in explanation.critical for name in chain}
+    critical = critical_names(explanation)
     pairs = zip(plan.spec.names, explanation.held_by, strict=True)
     holds = [hold.get("before", hold) for name, hold in pairs if hold and name in critical]
     awaited = {hold["resource"] for hold in holds if hold["kind"] == "resource"}
