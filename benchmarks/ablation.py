@@ -34,6 +34,7 @@ SETS = {
     **dict.fromkeys(("unrelated", "tardiness", "levelled"), (0.5, 8)),
     **dict.fromkeys((*datasets.HARD_SETS, *datasets.SHOP_SETS, "calendar", "cluster"), (1, 6)),
     **dict.fromkeys(("shops-with-set-ups", "shops-with-tardiness"), (1, 6)),
+    **dict.fromkeys(("tariffs", "carbon", "just-in-time", "max-lags"), (1, 4)),
     **dict.fromkeys(("thousands", "large-shops", "long-queues"), (2, 6)),
     "field": (1, 21),
 }

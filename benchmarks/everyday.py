@@ -14,8 +14,10 @@ from thousands import head, row
 
 import dea
 from dea._parts.choice import Only
+from dea._proof.whole import NoModel
+from dea._search.proving import MOST_SIZE
 
-SECONDS = 2
+SECONDS, RIVAL_SECONDS = 2, 5
 PLANTED, FAR_ABOVE = 80, 1.2
 JOBS, GPUS = 1000, np.array([1, 2, 4, 8])
 
@@ -48,6 +50,25 @@ def trades(options: argparse.Namespace) -> None:
             found, plain = value(*shape, **limits), value(*shape, config=general, **limits)
             is_tuned = name in more_trades.TUNED_ON
             row(f"{name}-{tasks}", is_tuned, f"{found:,.0f}", above(found, plain))
+
+
+def held_back(options: argparse.Namespace) -> None:
+    """The trades that no constant was chosen on, against CP-SAT. It needs the `peers` extra."""
+    from rivals import cpsat
+
+    head("Shape", "dea", "CP-SAT", "Above CP-SAT, %")
+    for name, make in more_trades.HELD_BACK.items():
+        for tasks in more_trades.SIZES:
+            problem, objective = make(tasks, np.random.default_rng(options.seed))
+            shared = {"seed": options.seed, "workers": 2, "objective": objective}
+            try:
+                schedule, _ = cpsat.run(problem, RIVAL_SECONDS, most_size=MOST_SIZE, **shared)
+            except NoModel as cause:
+                print(f"{name}-{tasks} is left out: {cause}", file=sys.stderr)
+                continue
+            rival = math.inf if schedule is None else dea.check(problem, schedule, objective)
+            found = value(problem, time_limit=RIVAL_SECONDS, **shared)
+            row(f"{name}-{tasks}", f"{found:,.0f}", f"{rival:,.0f}", above(found, rival))
 
 
 def planted_problems(options: argparse.Namespace) -> None:
@@ -85,7 +106,13 @@ def functions(options: argparse.Namespace) -> None:
         row(name, f"{named:,.0f}", *(above(result.objective, named) for result in found))
 
 
-SECTIONS = {"field": field, "trades": trades, "planted": planted_problems, "functions": functions}
+SECTIONS = {
+    "field": field,
+    "trades": trades,
+    "held-back": held_back,
+    "planted": planted_problems,
+    "functions": functions,
+}
 
 
 def main() -> None:

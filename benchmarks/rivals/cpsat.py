@@ -18,7 +18,12 @@ HINT_EVALUATIONS = 200, 10_000
 
 
 def run(
-    problem: dea.Problem, seconds: float, seed: int, workers: int, objective: Terms | None = None
+    problem: dea.Problem,
+    seconds: float,
+    seed: int,
+    workers: int,
+    objective: Terms | None = None,
+    most_size: float = np.inf,
 ) -> tuple[dea.Schedule | None, bool]:
     """Its best schedule, and whether it has a proof. The hint and the model are not timed."""
     tries = (
@@ -26,7 +31,7 @@ def run(
         for count in HINT_EVALUATIONS
     )
     hint, goal = next(filter(None, tries), None), goal_of(spec_of(problem), objective)
-    whole = WholeProblem(spec_of(problem), goal, np.inf)
+    whole = WholeProblem(spec_of(problem), goal, most_size)
     formulation = Formulation(whole, prepared_for(problem, goal, reduced=True).model, hint)
     solver = Solver(formulation, seed, workers)
     # On a sum over many tasks, searching around the hint does better than a full search.
